@@ -1,0 +1,47 @@
+PYTHON ?= python3
+AS_OF ?= 2020-10-15
+OUT ?= out
+BIN := .venv/bin
+# mypy and import-linter need the folders laid out as the one package that they install as.
+STAGE ?= build/stage
+FOLDERS := cypher engines flows loaders report services
+
+.PHONY: run test lint types imports bench constraints
+
+run: .venv/.base
+	$(BIN)/epicordon run --as-of $(AS_OF) --out "$(OUT)" $(if $(DATA),--data "$(DATA)",--sample-if-offline)
+
+test: .venv/.test
+	$(BIN)/pytest $(TESTS)
+
+lint: .venv/.lint types imports
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+types: .venv/.lint stage
+	MYPYPATH=$(STAGE) $(BIN)/mypy --cache-dir $(STAGE)/.mypy_cache -p epicordon
+
+imports: .venv/.lint stage
+	PYTHONPATH=$(STAGE) $(BIN)/lint-imports --no-cache
+
+bench: .venv/.bench
+	$(BIN)/python benchmarks/run.py $(if $(DATA),--data "$(DATA)") $(ONLY)
+
+constraints: .venv/.test .venv/.lint .venv/.bench
+	$(BIN)/pip freeze --exclude-editable > constraints.txt
+
+.PHONY: stage
+stage:
+	@rm -rf $(STAGE)/epicordon && mkdir -p $(STAGE)
+	@cp -Rp app $(STAGE)/epicordon && cp -Rp $(FOLDERS) $(STAGE)/epicordon/
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.base: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet -c constraints.txt -e .
+	@touch $@
+
+.venv/.%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet -c constraints.txt -e ".[$*]"
+	@touch $@

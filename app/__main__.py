@@ -1,0 +1,3 @@
+from epicordon.cli.main import main
+
+main()

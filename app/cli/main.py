@@ -1,0 +1,67 @@
+"""The `epicordon` command: gathers the subcommands and turns errors into messages and exit codes."""
+
+import importlib
+import logging
+import os
+import pkgutil
+import re
+import sys
+from typing import Annotated
+
+import typer
+
+import epicordon
+from epicordon.cli import commands
+from epicordon.errors import EpicordonError, InputError
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback(help="What each region must do, and which travel must be cut, to halve its infections.")(_root)
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    for name in sorted(names, key=lambda name: name != "run"):
+        importlib.import_module(f"{commands.__name__}.{name}").register(app)
+    return app
+
+
+def main() -> None:
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(_Progress())
+    logger = logging.getLogger("epicordon")
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    try:
+        build_app()(prog_name="epicordon")
+    except EpicordonError as error:
+        if os.environ.get("EPICORDON_DEBUG"):
+            raise
+        for fault in error.faults if isinstance(error, InputError) else [str(error)]:
+            print(f"error: {_printable(fault)}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(epicordon.__version__)
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _printable(text: str) -> str:
+    """Names come from users' files, and must not steer the terminal."""
+    return _CONTROL_CHARACTERS.sub("\N{REPLACEMENT CHARACTER}", text)
+
+
+class _Progress(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return ("warning: " if record.levelno >= logging.WARNING else "") + _printable(record.getMessage())

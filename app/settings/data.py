@@ -1,0 +1,28 @@
+"""The `[data]` table: which dataset to load, and from where."""
+
+from datetime import date
+from pathlib import Path
+from typing import Literal
+
+from epicordon.settings.section import Section
+
+
+class DataSettings(Section):
+    source: Literal["us", "india", "cdc"] = "us"
+    """The built-in source: US cases, India's cases, or the CDC's weekly hospital admissions."""
+    level: Literal["state", "county"] = "state"
+    """The size of the regions of the `us` source."""
+    as_of: date | None = None
+    """Use nothing reported after this date. Default: the last day with data."""
+    folder: Path | None = None
+    """Read the publishers' files from this folder and its subfolders instead of downloading them."""
+    sample: bool = False
+    """Use synthetic cases and flows on the real US states."""
+    cases: Path | None = None
+    """Your own file of cases."""
+    regions: Path | None = None
+    """Your own file of regions and populations."""
+    mobility: Literal["inferred", "gravity"] | Path | None = None
+    """Your own file of travel flows, or `inferred` (from the cases), or `gravity` (from coordinates)."""
+    dataset: str | None = None
+    """The name under which the data is kept in the graph. Default: after the source or the cases file."""

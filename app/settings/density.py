@@ -1,0 +1,7 @@
+"""The `[density]` table."""
+
+from epicordon.settings.section import Section
+
+
+class DensitySettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""The `[download]` table."""
+
+from epicordon.settings.section import Section
+
+
+class DownloadSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""The `[forecast]` table."""
+
+from epicordon.settings.section import Section
+
+
+class ForecastSettings(Section):
+    pass

@@ -1,0 +1,95 @@
+"""Reads the settings file, lays overrides on it, and words what is wrong with them."""
+
+import tomllib
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, get_args
+
+from charset_normalizer import from_bytes
+from pydantic import BaseModel, ValidationError
+
+from epicordon.errors import InputError, did_you_mean
+from epicordon.settings import Settings
+
+
+def load_settings(
+    file: Path | None = None, overrides: Mapping[str, Any] | None = None, labels: Mapping[str, str] | None = None
+) -> Settings:
+    """Settings from a TOML file, under overrides with dotted names. `labels` names the flag behind an override."""
+    tables = _read(file) if file else {}
+    for dotted, value in (overrides or {}).items():
+        *parents, name = dotted.split(".")
+        table = tables
+        for parent in parents:
+            table = table.setdefault(parent, {})
+            if not isinstance(table, dict):
+                raise InputError(f"{dotted}: {parent} is a value, not a table of settings")
+        table[name] = value
+
+    def label(dotted: str) -> str:
+        for name, flag in (labels or {}).items():
+            if dotted == name or dotted.startswith(f"{name}."):
+                return flag
+        return f"{file}, {dotted}" if file and dotted not in (overrides or {}) else dotted
+
+    try:
+        return Settings.model_validate(tables)
+    except ValidationError as error:
+        raise InputError(*describe_faults(error, Settings, label)) from None
+
+
+def describe_faults(error: ValidationError, model: type[BaseModel], label: Callable[[str], str]) -> Iterator[str]:
+    """One sentence per fault. `label` turns a dotted name into what the user typed."""
+    for fault in error.errors():
+        path = [str(part) for part in fault["loc"]]
+        where = label(".".join(path))
+        if fault["type"] == "extra_forbidden":
+            yield f"{where} is not a setting{_nearest(model, path)}"
+        elif fault["type"] == "value_error":
+            message = fault["msg"].removeprefix("Value error, ")
+            yield f"{where}: {message}" if path else message
+        elif fault["type"] == "missing":
+            yield f"{where} is required"
+        else:
+            yield f"{where}: {fault['msg'][0].lower()}{fault['msg'][1:]}, not {fault['input']!r}"
+
+
+def setting_names(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
+    for name, field in model.model_fields.items():
+        if isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel):
+            yield from setting_names(field.annotation, f"{prefix}{name}.")
+        else:
+            yield prefix + name
+
+
+def _nearest(root: type[BaseModel], path: list[str]) -> str:
+    model = root
+    for part in path[:-1]:
+        if field := model.model_fields.get(part):
+            kinds = (field.annotation, *get_args(field.annotation))
+            model = next((kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)), model)
+    hint = did_you_mean(path[-1], model.model_fields)
+    elsewhere = [name for name in setting_names(root) if name.split(".")[-1] == path[-1]]
+    return f'; did you mean "{elsewhere[0]}"?' if elsewhere else hint
+
+
+def _read(file: Path) -> dict[str, Any]:
+    try:
+        raw = file.read_bytes()
+    except OSError as error:
+        raise InputError(f"{file}: the settings file cannot be read ({error.strerror})") from None
+    try:
+        text = raw.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        guess = from_bytes(raw, cp_isolation=["utf_16", "utf_16_le", "utf_16_be", "cp1252"]).best()
+        text = str(guess or "\0")
+    try:
+        tables = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{file}: not valid TOML: {error}") from None
+    data = tables.get("data")
+    if isinstance(data, dict):
+        for name in ("folder", "cases", "regions", "mobility"):
+            if isinstance(data.get(name), str) and data[name] not in ("inferred", "gravity"):
+                data[name] = file.parent / Path(data[name]).expanduser()
+    return tables

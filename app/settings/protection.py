@@ -1,0 +1,7 @@
+"""The `[protection]` table."""
+
+from epicordon.settings.section import Section
+
+
+class ProtectionSettings(Section):
+    pass

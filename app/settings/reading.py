@@ -1,0 +1,7 @@
+"""The `[reading]` table."""
+
+from epicordon.settings.section import Section
+
+
+class ReadingSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""The `[timing]` table."""
+
+from epicordon.settings.section import Section
+
+
+class TimingSettings(Section):
+    pass

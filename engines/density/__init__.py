@@ -1,0 +1,1 @@
+"""The location game (Brown et al. 2021)."""

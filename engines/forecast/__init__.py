@@ -1,0 +1,1 @@
+"""Network inference and forecasts (Mallick et al. 2022)."""

@@ -1,0 +1,1 @@
+"""Evolving protection among agents (Park 2022)."""

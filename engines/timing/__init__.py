@@ -1,0 +1,1 @@
+"""The timing of measures (Moradkhani et al.)."""

@@ -1,0 +1,1 @@
+"""Downloads and reads sources into checked datasets."""

@@ -1,0 +1,1 @@
+"""A user's own cases, regions and mobility files."""

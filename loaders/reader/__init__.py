@@ -1,0 +1,1 @@
+"""The one reader of tables, for built-in sources and users' files alike."""

@@ -1,0 +1,1 @@
+"""The United States, by state or county."""

@@ -1,0 +1,1 @@
+"""Starts, finds and stops the local Neo4j and Prefect servers."""

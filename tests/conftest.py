@@ -1,0 +1,39 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+SHARED = Path(os.environ.get("EPICORDON_TEST_SHARED") or Path(__file__).parents[2] / "shared")
+
+pytest_plugins = [f"support.{path.stem}" for path in sorted(Path(__file__).parent.glob("support/*_fixtures.py"))]
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real data (`data/`) and the independent replay check (`checks/`)."""
+    if not (SHARED / "data").is_dir():
+        pytest.skip(f"the real data is not in {SHARED}; set EPICORDON_TEST_SHARED to its folder")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    """The path of a Chromium binary."""
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if path is None:
+        pytest.skip("Chromium is not on the PATH")
+    return path
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("EPICORDON_NO_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"skipped, which EPICORDON_NO_SKIPS forbids: {report.longrepr}"
+    return report
