@@ -1,0 +1,21 @@
+"""How every kernel is compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Kernel = TypeVar("Kernel", bound=Callable[..., Any])
+
+# Sums may be reordered and fused so that they vectorise; NaN and infinity keep their meaning.
+_OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "nogil": True}
+
+
+def compiled(function: Kernel) -> Kernel:
+    """Compile on first use, and cache on disk. The cache notices edits to the function's own file only."""
+    return cast(Kernel, numba.njit(cache=True, **_OPTIONS)(function))
+
+
+def inlined(function: Kernel) -> Kernel:
+    """For the body of a hot loop: a loop that makes a real call is not vectorised."""
+    return cast(Kernel, numba.njit(inline="always", **_OPTIONS)(function))
