@@ -1,0 +1,102 @@
+"""Asks a server whether it answers and accepts the password, and words the answer if not."""
+
+import base64
+import json
+import os
+import urllib.error
+import urllib.request
+from http import HTTPStatus
+from http.client import HTTPException
+
+from epicordon.environment import Neo4jAccess
+from epicordon.errors import InputError, ServiceError
+from epicordon.services.access import PrefectAccess, local_neo4j
+from epicordon.services.files import password_file
+from epicordon.services.local import LocalServer
+from epicordon.services.ports import LOOPBACK
+
+_REMOTE_SECONDS = 15
+_LOCAL_SECONDS = 120
+_REFUSED = (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN, HTTPStatus.TOO_MANY_REQUESTS)
+
+
+def check_local_neo4j(server: LocalServer) -> None:
+    """Over HTTP, which spares the driver's import. The query also warms Cypher up while Prefect is starting."""
+    access = local_neo4j(server)
+    request = urllib.request.Request(
+        f"http://{LOOPBACK}:{server.wait_until_ready().ports['http']}/db/{access.database}/tx/commit",
+        json.dumps({"statements": [{"statement": "MATCH (n) RETURN count(n)"}]}).encode(),
+        {"Content-Type": "application/json", "Authorization": _basic(f"{access.username}:{access.password}")},
+    )
+    try:
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, None, _LOCAL_SECONDS) as reply:
+            fault = next((error["message"] for error in json.load(reply)["errors"]), None)
+    except (OSError, HTTPException) as error:
+        if isinstance(error, urllib.error.HTTPError) and error.code in _REFUSED:
+            raise ServiceError(
+                f"Neo4j refused the password in {password_file(server.folder.path)}; "
+                "if you changed the password, put the new one in that file"
+            ) from None
+        fault = str(error)
+    if fault:
+        raise ServiceError(f"Neo4j is running but cannot be used: {fault} (its logs are in {server.folder.path})")
+
+
+def check_users_neo4j(access: Neo4jAccess) -> None:
+    import neo4j
+    from neo4j import exceptions
+
+    if "@" in access.uri:
+        raise InputError("NEO4J_URI must not hold a user or password; set NEO4J_USERNAME and NEO4J_PASSWORD")
+    where, auth = f"Neo4j at {access.uri}", (access.username, access.password)
+    try:
+        with (
+            neo4j.GraphDatabase.driver(
+                access.uri,
+                auth=auth,
+                connection_timeout=_REMOTE_SECONDS,
+                connection_acquisition_timeout=_REMOTE_SECONDS,
+                telemetry_disabled=True,
+            ) as driver,
+            driver.session(database=access.database) as session,
+        ):
+            session.run("RETURN 1").consume()
+    except exceptions.ConfigurationError:
+        raise InputError(f'NEO4J_URI is "{access.uri}"; it should read like bolt://host:7687') from None
+    except exceptions.Neo4jError as error:
+        if ".Security." in (error.code or ""):
+            advice = "check NEO4J_USERNAME and NEO4J_PASSWORD" if access.password else "NEO4J_PASSWORD is not set"
+            raise ServiceError(f'{where} refused the password of user "{access.username}"; {advice}') from None
+        raise ServiceError(f"{where} cannot be used: {error.message} Check NEO4J_DATABASE") from None
+    except (exceptions.DriverError, OSError, ValueError):
+        raise ServiceError(
+            f"{where} does not answer; start it, correct NEO4J_URI, or unset NEO4J_URI to use a local server"
+        ) from None
+
+
+def check_users_prefect(access: PrefectAccess) -> None:
+    import httpx
+
+    if "@" in access.api_url:
+        raise InputError("PREFECT_API_URL must not hold a user or password; set PREFECT_API_AUTH_STRING")
+    where, headers = f"Prefect at {access.api_url}", {}
+    if access.auth_string:
+        headers["Authorization"] = _basic(access.auth_string)
+    elif key := os.environ.get("PREFECT_API_KEY"):
+        headers["Authorization"] = f"Bearer {key}"
+    try:
+        reply = httpx.get(f"{access.api_url.rstrip('/')}/hello", headers=headers, timeout=_REMOTE_SECONDS)
+    except (httpx.InvalidURL, httpx.UnsupportedProtocol):
+        raise InputError(f'PREFECT_API_URL is "{access.api_url}"; it should read like http://host:4200/api') from None
+    except httpx.HTTPError:
+        raise ServiceError(
+            f"{where} does not answer; start it, correct PREFECT_API_URL, or unset it to use a local server"
+        ) from None
+    if reply.status_code in _REFUSED:
+        raise ServiceError(f"{where} refused the password; set PREFECT_API_AUTH_STRING to user:password")
+    if not reply.is_success or "json" not in reply.headers.get("Content-Type", ""):
+        raise ServiceError(f"{where} is not Prefect's API (HTTP {reply.status_code}); PREFECT_API_URL ends in /api")
+
+
+def _basic(credentials: str) -> str:
+    return "Basic " + base64.b64encode(credentials.encode()).decode()

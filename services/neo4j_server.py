@@ -1,0 +1,117 @@
+"""The local Neo4j: its configuration, first password and command line."""
+
+import os
+import re
+import subprocess
+from collections.abc import Sequence
+from pathlib import Path
+
+from epicordon.errors import InputError, ServiceError
+from epicordon.services.files import create_password, write_private
+from epicordon.services.jars import jar_folder, pinned_jars
+from epicordon.services.java import find_java
+from epicordon.services.ports import LOOPBACK
+from epicordon.services.recipe import Launch, Ports, Recipe
+
+USERNAME = "neo4j"
+DATABASE = "neo4j"
+
+# docker-compose.yml repeats these.
+SETTINGS = {
+    "dbms.usage_report.enabled": "false",
+    "client.allow_telemetry": "false",
+    "server.memory.pagecache.size": "256m",
+    # Preallocated logs would take half a gigabyte in each home.
+    "db.tx_log.preallocate": "false",
+    "db.tx_log.rotation.size": "32m",
+    "db.tx_log.rotation.retention_policy": "keep_none",
+}
+
+_JAVA_OPTIONS = (
+    *(f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in ("java.nio", "java.io", "sun.nio.ch")),
+    "-Dio.netty.tryReflectionSetAccessible=true",
+    "-Dfile.encoding=UTF-8",
+    "-XX:+ExitOnOutOfMemoryError",
+)
+
+
+def browser_policy(bolt_port: int) -> str:
+    """Community has no setting that stops Browser from calling out, so the web browser is told to refuse."""
+    bolt = " ".join(f"{scheme}://{host}:{bolt_port}" for scheme in ("ws", "http") for host in (LOOPBACK, "localhost"))
+    return (
+        "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; base-uri 'none'; "
+        f"object-src 'none'; frame-ancestors 'none'; connect-src 'self' {bolt}"
+    )
+
+
+def heap_size() -> str:
+    size = os.environ.get("EPICORDON_NEO4J_HEAP") or "1536m"
+    if not re.fullmatch(r"[1-9]\d*[mg]", size, re.IGNORECASE):
+        raise InputError(f'EPICORDON_NEO4J_HEAP is "{size}"; give megabytes or gigabytes, as in 1536m or 4g')
+    return size
+
+
+def _prepare(folder: Path, ports: Ports) -> Launch:
+    bolt, http = (f"{LOOPBACK}:{ports[name]}" for name in ("bolt", "http"))
+    settings = {
+        **SETTINGS,
+        "server.default_listen_address": LOOPBACK,
+        "server.bolt.listen_address": bolt,
+        "server.bolt.advertised_address": bolt,
+        "server.http.listen_address": http,
+        "server.http.advertised_address": http,
+        "dbms.security.http_access_control_allow_origin": f"http://{http}",
+        "dbms.security.http_static_content_security_policy_header": browser_policy(ports["bolt"]),
+        # Bolt otherwise idles for ten seconds at every stop.
+        "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",
+    }
+    for name in ("conf", "web"):  # Browser is served only if web/ exists
+        (folder / name).mkdir(exist_ok=True)
+    lines = ["# Written anew at each start.", *(f"{name}={value}" for name, value in settings.items())]
+    write_private(folder / "conf" / "neo4j.conf", "\n".join(lines) + "\n")
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("NEO4J_")}
+    environment["NEO4J_HOME"] = str(folder)
+    if not (folder / "data" / "databases" / "system").exists():
+        _set_first_password(folder, environment)
+    return Launch(
+        [
+            str(find_java()),
+            f"-Xmx{heap_size()}",
+            *_JAVA_OPTIONS,
+            _argument_file(folder / "conf" / "classpath", _classpath()),
+            "org.neo4j.server.CommunityEntryPoint",
+            f"--home-dir={folder}",
+            f"--config-dir={folder / 'conf'}",
+            "--console-mode",
+        ],
+        environment,
+    )
+
+
+def _set_first_password(folder: Path, environment: dict[str, str]) -> None:
+    """The password goes through a file, because any user can list a process's arguments."""
+    password, path = create_password(folder), folder / "conf" / "first-password"
+    arguments = [*_classpath(), "org.neo4j.cli.AdminTool", "dbms", "set-initial-password", "--", password]
+    command = [str(find_java()), "-XX:TieredStopAtLevel=1", _argument_file(path, arguments)]
+    try:
+        result = subprocess.run(command, env=environment, capture_output=True, text=True, errors="replace")
+    finally:
+        path.unlink()
+    if result.returncode:
+        output = (result.stderr + result.stdout).replace(password, "***").strip()
+        raise ServiceError(f"its first password could not be set: {output}")
+
+
+def _classpath() -> list[str]:
+    """Each jar by name, so that nothing unverified in the folder is loaded."""
+    folder = jar_folder()
+    return ["-cp", os.pathsep.join(str(folder / jar.name) for jar in pinned_jars())]
+
+
+def _argument_file(path: Path, arguments: Sequence[str]) -> str:
+    escaped = (argument.replace("\\", "\\\\").replace('"', '\\"') for argument in arguments)
+    write_private(path, "".join(f'"{argument}"\n' for argument in escaped))
+    return f"@{path}"
+
+
+NEO4J = Recipe("neo4j", "Neo4j", {"bolt": 7687, "http": 7474}, _prepare)
