@@ -1,0 +1,91 @@
+"""The states' vaccinations, policy stringency, and the COVID Tracking Project's counts."""
+
+from datetime import date, timedelta
+
+import numpy as np
+
+from epicordon.dataset import Series
+from epicordon.loaders.publications import Intake
+from epicordon.loaders.reader.table import Table
+from epicordon.loaders.us.geography import STATES
+from epicordon.loaders.us.rows import counts, days, listing, others, refuse, states_of
+from epicordon.loaders.us.series import carried, from_columns, from_rows, join, zero_before_first_report
+from epicordon.loaders.us.sources import STRINGENCY, TRACKING, VACCINATIONS
+
+_TRACKED = {"tracked_cases": "positive", "tracked_deaths": "death", "tracked_admissions": "hospitalizedCumulative"}
+_STALE_AFTER_DAYS = 28
+
+
+def vaccinations(intake: Intake, as_of: date) -> dict[str, Series]:
+    """`vaccinated` for each of STATES, or nothing if the source is missing."""
+    tables = [intake.read(path, VACCINATIONS) for path in intake.optional(VACCINATIONS, "nobody counts as vaccinated")]
+    if not tables:
+        return {}
+    joined = _by_state(tables, "location", {"vaccinated": "people_fully_vaccinated"})["vaccinated"]
+    # The nation's rows start three weeks before any state's.
+    skipped = int(np.argmax((~np.isnan(joined.values)).any(axis=0)))
+    series = Series(joined.start + timedelta(skipped), joined.values[:, skipped:])
+    known = series.until(as_of).values
+    if not known.size:
+        intake.note(VACCINATIONS, f"reports start on {series.start}; before then nobody counts as vaccinated")
+        return {"vaccinated": series}
+    intake.note(
+        VACCINATIONS,
+        f"people with a full course; {np.isnan(known).mean():.0%} of state-days are blank and left open, and the count "
+        f"falls on {(np.diff(carried(known)) < 0).sum():,}; rows that are not states are left out "
+        f"({listing(others(tables[-1], 'location', states_of(tables[-1], 'location')), 3)})",
+    )
+    people = np.array([state.population for state in STATES])
+    if over := [STATES[i].name for i in np.flatnonzero((known > people[:, None]).any(axis=1))]:
+        intake.warn(VACCINATIONS, f"more people are reported vaccinated than live in {listing(over)}")
+    if (as_of - series.end).days > _STALE_AFTER_DAYS:
+        intake.warn(VACCINATIONS, f"reports end on {series.end}; later vaccinations are unknown")
+    return {"vaccinated": series}
+
+
+def tracked(intake: Intake, as_of: date) -> dict[str, Series]:
+    paths = intake.optional(TRACKING, "its cases, deaths and admissions are absent, which a plan does not need")
+    if not (tables := [intake.read(path, TRACKING) for path in paths]):
+        return {}
+    series = _by_state(tables, "state", _TRACKED)
+    for name in ("tracked_cases", "tracked_deaths"):
+        series[name] = zero_before_first_report(series[name])
+    admissions = series["tracked_admissions"]
+    known = admissions.until(as_of).values
+    if known.size:
+        intake.note(
+            TRACKING,
+            f"ends on {admissions.end}, and its totals differ from the NYT's; {np.isnan(known).all(axis=1).sum()} "
+            f"states report no admissions, and the others' fall on {(np.diff(carried(known)) < 0).sum()} state-days; "
+            "territories are left out",
+        )
+    return series
+
+
+def stringency(intake: Intake, as_of: date) -> dict[str, Series]:
+    paths = intake.optional(STRINGENCY, "the stringency index is absent, which a plan does not need")
+    if not paths:
+        return {}
+    series = join([_stringency_edition(intake.read(path, STRINGENCY, also=None)) for path in paths])
+    complete = np.flatnonzero(~np.isnan(series.values).any(axis=0))
+    if len(complete) and (last := series.start + timedelta(int(complete[-1]))) < as_of:
+        intake.note(STRINGENCY, f"complete for all states only to {last}")
+    return {"stringency": series}
+
+
+def _stringency_edition(table: Table) -> Series:
+    positions = states_of(table, "region_code")
+    rows = from_columns(table)
+    refuse(table, ((rows.values < 0) | (rows.values > 100)).any(axis=1), "the index is not between 0 and 100")
+    values = np.empty((len(STATES), rows.values.shape[1]))
+    values[positions[positions >= 0]] = rows.values[positions >= 0]
+    return Series(rows.start, values)
+
+
+def _by_state(tables: list[Table], key: str, columns: dict[str, str]) -> dict[str, Series]:
+    editions: dict[str, list[Series]] = {name: [] for name in columns}
+    for table in tables:
+        positions, dates = states_of(table, key), days(table)
+        for name, column in columns.items():
+            editions[name].append(from_rows(table, positions, dates, counts(table, column), len(STATES)))
+    return {name: join(parts) for name, parts in editions.items()}
