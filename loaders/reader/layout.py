@@ -1,0 +1,94 @@
+"""Finds the table among the titles and notes that people put around it."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from epicordon.arrays import Ints
+from epicordon.errors import InputError
+from epicordon.loaders.reader.cells import NO_VALUE, Cells
+from epicordon.loaders.reader.wording import counted, quoted
+
+Row = Sequence[str]
+KnownName = Callable[[str], bool]
+
+MARGIN_ROWS = 60  # how far from either end titles and notes are looked for
+
+_VALUE = re.compile(r"[-+\u2212(]?\d[-+\d.,:/ '%)eETZW]*|\d{1,2}[- ]?[A-Za-z]{3,9}[- ]?\d{2,4}")
+_NOTE_LABEL = re.compile(
+    r"(?i)(data )?(sources?|(foot)?notes?|(last )?updated|generated|exported|quelle|fuente|fonte)\b|[#*©`]|.*:$"
+)
+
+
+@dataclass(frozen=True)
+class Body:
+    """What a format's reader hands over: the rows below the header."""
+
+    columns: list[tuple[str, Cells]]
+    lines: Ints
+    header_line: int
+    delimiter: str = ""
+    row_word: str = "line"
+
+
+def is_value(text: str) -> bool:
+    return bool(_VALUE.fullmatch(text))
+
+
+def find_header(rows: Sequence[Row], name: str, known: KnownName, notes: list[str]) -> tuple[int, int]:
+    """Among a file's first rows, the positions of the header and of the first row of data."""
+    filled = [{i for i, cell in enumerate(row) if cell} for row in rows]
+    if not any(filled):
+        raise InputError(f"{name}: the file is empty")
+    broad = [cells for cells in filled if len(cells) > 1] or [cells for cells in filled if cells]
+    used = {i for i, count in Counter(i for cells in broad for i in cells).items() if count > len(broad) / 2}
+    # A header names nearly every column in use: the corner of a matrix may be blank.
+    least = min(max(len(used) - max(1, len(used) // 10), 2), max(map(len, broad)))
+    candidates = [i for i, cells in enumerate(filled) if len(cells) >= least]
+    header, most_known = candidates[0], max(sum(map(known, rows[candidates[0]])), 1)
+    for i in candidates[1:]:
+        if not any(map(is_value, rows[i])) and (count := sum(map(known, rows[i]))) > most_known:
+            header, most_known = i, count
+    if above := [row for row in rows[:header] if any(row)]:
+        notes.append(f"skipped {counted(len(above), 'line')} above the header, from {_opening(above[0])}")
+    if header + 2 < len(rows) and _is_units(rows[header + 1], rows[header + 2]):
+        notes.append(f"skipped the row of units below the header, {_opening(rows[header + 1])}")
+        return header, header + 2
+    return header, header + 1
+
+
+def count_footer(rows: Sequence[Row], header: Row, notes: list[str]) -> int:
+    """How many of a file's last rows are notes or blank."""
+    width = max(i for i, cell in enumerate(header) if cell) + 1
+    end = len(rows)
+    while end and _is_note(rows[end - 1], width, apart=any(not any(row) for row in rows[max(end - 4, 0) : end])):
+        end -= 1
+    if below := [row for row in rows[end:] if any(row)]:
+        notes.append(f"skipped {counted(len(below), 'line')} below the table, from {_opening(below[0])}")
+    return len(rows) - end
+
+
+def _is_note(row: Row, width: int, apart: bool) -> bool:
+    cells = [cell for cell in row if cell]
+    if not cells or width == 1:
+        return not cells
+    has_values, short = any(map(is_value, cells)), len(row) < width
+    if _NOTE_LABEL.match(cells[0]) and (apart or short or not has_values or cells[0].endswith(":")):
+        return True
+    prose = len(cells[0].split()) > 4 or ": " in cells[0]
+    if has_values:
+        return prose and short
+    return short or (len(cells) < width and (apart or prose or cells[0].endswith(".")))
+
+
+def _is_units(row: Row, below: Row) -> bool:
+    if any(map(is_value, row)):
+        return False
+    pairs = [(cell, value) for cell, value in zip(row, below, strict=False) if cell.casefold() not in NO_VALUE]
+    over_values = sum(is_value(value) for _, value in pairs)
+    return over_values > 1 or (over_values == 1 and all(is_value(value) or cell[0] in "([#" for cell, value in pairs))
+
+
+def _opening(row: Row) -> str:
+    return quoted(", ".join(cell for cell in row if cell))

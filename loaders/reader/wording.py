@@ -1,0 +1,35 @@
+"""Keeps messages short, however large the file."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from epicordon.arrays import Bools
+
+_FAULTS_OF_A_KIND = 10
+
+
+def quoted(text: str) -> str:
+    return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
+
+
+def listing(names: Iterable[str], most: int = 6) -> str:
+    names = list(names)
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (int(count) != 1)}"
+
+
+def first_faults(faulty: Bools, describe: Callable[[int], str]) -> list[str]:
+    """A sentence for each of the first faulty positions. The last says how many more there are."""
+    positions = np.flatnonzero(faulty)
+    faults = [describe(int(position)) for position in positions[:_FAULTS_OF_A_KIND]]
+    if len(positions) > _FAULTS_OF_A_KIND:
+        faults[-1] += f" (and {len(positions) - _FAULTS_OF_A_KIND:,} more like this)"
+    return faults
+
+
+def past_limit(name: str, what: str, limit: float, setting: str) -> str:
+    return f"{name}: {what}, and the limit is {limit:,.10g}; use a part of the data, or raise reading.{setting}"
