@@ -26,7 +26,7 @@ class VirusMove(Section):
 
 
 class GameSettings(Section):
-    budget: float = Field(60.0, ge=0)
+    budget: float = Field(100.0, ge=0)
     """The most that a region may spend on measures, per resident and period."""
     value_of_infection: float = Field(1000.0, ge=0)
     """What a region will pay to avoid one infection."""
@@ -36,10 +36,10 @@ class GameSettings(Section):
     """The spacing of the combined efficacies among which the government chooses."""
     crowding_effect: float = Field(0.3, ge=0, lt=1)
     """The share of the efficacy of masks and distancing that is lost in the most crowded region."""
-    masking: Measure = Measure(efficacy=0.20, cost_per_susceptible=0.8, cost_per_infectious=2)
-    distancing: Measure = Measure(efficacy=0.30, cost_per_susceptible=2.0, cost_per_infectious=20)
-    tracing: Measure = Measure(efficacy=0.10, cost_per_infectious=100)
-    quarantine: Measure = Measure(efficacy=0.15, cost_per_infectious=250)
+    masking: Measure = Measure(efficacy=0.20, cost_per_susceptible=1.0, cost_per_infectious=2)
+    distancing: Measure = Measure(efficacy=0.30, cost_per_susceptible=2.5, cost_per_infectious=20)
+    tracing: Measure = Measure(efficacy=0.10, cost_per_infectious=150)
+    quarantine: Measure = Measure(efficacy=0.15, cost_per_infectious=350)
     partial_lockdown: Measure = Measure(efficacy=0.35, cost_per_resident=10)
     full_lockdown: Measure = Measure(efficacy=0.70, cost_per_resident=30)
     reduced_incubation: VirusMove = VirusMove(gain=0.5, cost=0.015)

@@ -95,7 +95,7 @@ def check_scenarios(scenarios: tuple[str, ...], variants: dict[str, Variant]) ->
 
 
 class TradeoffSettings(Section):
-    budgets: tuple[Annotated[float, Field(ge=0)], ...] = Field((0, 15, 30, 45, 60, 90, 150, 300), min_length=1)
+    budgets: tuple[Annotated[float, Field(ge=0)], ...] = Field((0, 25, 50, 75, 100, 150, 250, 500), min_length=1)
     """The budgets to plan with, per resident and period."""
 
 
