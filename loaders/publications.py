@@ -28,7 +28,8 @@ class Publication:
     patterns: tuple[str, ...]  # of file names, in any letter case; a compressed file matches too
     columns: tuple[str, ...] = ()  # a file without these is not this publication
     sheet: str | None = None
-    check: Callable[[Table], None] | None = None  # raises InputError if the table is incomplete
+    check: Callable[[Table], object] | None = None  # raises InputError if the table is incomplete
+    opener: Callable[[Path, ReadingSettings], Table] | None = None  # for a layout that `read_table` cannot take
 
 
 def editions(publication: Publication, folder: Path) -> list[Path]:
@@ -79,7 +80,11 @@ def _read(
     publication: Publication, path: Path, also: Collection[str] | None = (), reading: ReadingSettings | None = None
 ) -> Table:
     columns = None if also is None else (*publication.columns, *also) or None
-    table = read_table(path, columns=columns, sheet=publication.sheet, reading=reading)
+    if publication.opener:
+        table = publication.opener(path, reading or ReadingSettings())
+    else:
+        known = publication.columns.__contains__
+        table = read_table(path, columns=columns, sheet=publication.sheet, reading=reading, known=known)
     table.require(*publication.columns)
     if not len(table):
         raise InputError(f"{path.name} has a header but no rows; fetch the {publication.name} file again")

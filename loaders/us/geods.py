@@ -13,12 +13,14 @@ from epicordon.dataset import Mobility
 from epicordon.errors import InputError
 from epicordon.loaders.publications import Intake, Publication
 from epicordon.loaders.reader.table import Table, read_table
+from epicordon.loaders.reader.wording import listing
 from epicordon.loaders.us.geography import STATES, state_positions
-from epicordon.loaders.us.rows import codes, counts, listing, refuse
+from epicordon.loaders.us.rows import codes, counts, refuse
 from epicordon.loaders.us.sources import STATE_FLOWS
 
 _FIRST_WEEK, _LAST_WEEK = date(2019, 1, 7), date(2021, 12, 27)
 _OLD_AFTER_DAYS = 28
+_TOO_SMALL_TO_SEE = 20_000  # residents; the sample of phones can miss such a county
 _TO_SUNDAY = timedelta(6)
 
 
@@ -36,7 +38,8 @@ def state_mobility(intake: Intake, as_of: date) -> Mobility:
             "add an earlier weekly_state2state file, choose a later --as-of, or use --mobility gravity"
         )
     names = [state.name for state in STATES]
-    return read_flows(intake, path, publication, names, lambda fips: state_positions(map(str, fips)), as_of)
+    people = np.array([float(state.population) for state in STATES])
+    return read_flows(intake, path, publication, names, people, lambda fips: state_positions(map(str, fips)), as_of)
 
 
 def latest_week(paths: Sequence[Path], as_of: date) -> Path | None:
@@ -49,6 +52,7 @@ def read_flows(
     path: Path,
     publication: Publication,
     names: Sequence[str],
+    population: Floats,
     locate: Callable[[Ints], Ints],
     as_of: date,
 ) -> Mobility:
@@ -65,8 +69,16 @@ def read_flows(
     inside = (origin >= 0) & (destination >= 0)
     mobility = summed_edges(origin[inside], destination[inside], flows[inside], len(names), "GeoDS", week)
     own = mobility.origin == mobility.destination
-    if absent := [names[i] for i in np.setdiff1d(np.arange(len(names)), mobility.origin[own])]:
-        raise InputError(f"{path.name} has no flow within {listing(absent)}; it may be cut short, so fetch it again")
+    if len(unseen := np.setdiff1d(np.arange(len(names)), mobility.origin[own])):
+        absent = listing((names[i] for i in unseen), 3)
+        if population[unseen].max() > _TOO_SMALL_TO_SEE:
+            raise InputError(f"{path.name} has no flow within {absent}; it may be cut short, so fetch it again")
+        intake.note(publication, f"no flow was measured within {absent}; the median flow per resident stands in")
+        per_resident = np.median(mobility.travellers[own] / population[mobility.origin[own]])
+        ends = np.append(mobility.origin, unseen), np.append(mobility.destination, unseen)
+        travellers = np.append(mobility.travellers, per_resident * population[unseen])
+        mobility = summed_edges(*ends, travellers, len(names), "GeoDS", week)
+        own = mobility.origin == mobility.destination
 
     intake.note(
         publication,

@@ -1,6 +1,6 @@
 """Checks and look-ups on the rows of a publisher's table."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -9,23 +9,18 @@ from numpy.typing import NDArray
 from epicordon.arrays import Bools, Floats, Ints
 from epicordon.errors import InputError
 from epicordon.loaders.reader.table import Table
+from epicordon.loaders.reader.wording import listing
 from epicordon.loaders.us.geography import STATES, state_positions
 
 _FAULTS_SHOWN = 5
 _ALL_STATES_HAD_A_CASE = np.datetime64("2020-03-17")
 
 
-def listing(names: Iterable[str], most: int = 6) -> str:
-    names = list(names)
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest
-
-
 def refuse(table: Table, faulty: Bools, fault: str) -> None:
     """Raise an error that names the lines, if any row is faulty."""
     if faulty.any():
         lines = table.lines[faulty]
-        where = f"line{'s' * (len(lines) > 1)} {listing(map(str, lines), _FAULTS_SHOWN)}"
+        where = f"{table.row_word}{'s' * (len(lines) > 1)} {listing(map(str, lines), _FAULTS_SHOWN)}"
         raise InputError(f"{table.name}, {where}: {fault}; correct the file or fetch it again")
 
 

@@ -11,7 +11,8 @@ from epicordon.dataset import Note, Series
 from epicordon.errors import InputError
 from epicordon.loaders.reader.dates import parse_dates
 from epicordon.loaders.reader.table import Table
-from epicordon.loaders.us.rows import listing, refuse
+from epicordon.loaders.reader.wording import counted, listing
+from epicordon.loaders.us.rows import refuse
 
 _RECENT_DAYS = 28
 # A day's rise is a backlog if it is at least this large, and more than the two weeks before it together.
@@ -32,15 +33,15 @@ def from_rows(table: Table, rows: Ints, dates: NDArray[np.datetime64], values: F
 
 def from_columns(table: Table) -> Series:
     """A series with one entry per table row, from a table with one column a day."""
-    dates = parse_dates(table.columns)
+    dates = parse_dates(table.columns, "month-first")
     dated = np.flatnonzero(~np.isnat(dates))
     if not len(dated):
         raise InputError(f"{table.name} has no column named for a date; fetch the file again")
     start = dates[dated].min()
     offsets = (dates[dated] - start).astype(np.int64)
     grid = np.full((len(table), offsets.max() + 1), np.nan)
-    for column, offset in zip(dated, offsets, strict=True):
-        grid[:, offset] = table.numbers(table.columns[column])
+    columns = table.columns
+    grid[:, offsets] = table.grid([columns[i] for i in dated])
     return Series(start.item(), grid)
 
 
@@ -103,6 +104,9 @@ def irregularities(
     # Neither the catch-up after a gap nor an outbreak's first doubling is a backlog.
     backlogs = large & (rises > 0) & (rises < totals / 3) & ~np.isnan(np.roll(values, 1, axis=1))
 
+    def days_of(count: int) -> str:
+        return counted(count, f"{unit}-day")
+
     def event(region: int, day: int) -> str:
         return f"{names[region]} {rises[region, day]:+,.0f} on {series.start + timedelta(int(day))}"
 
@@ -110,16 +114,19 @@ def irregularities(
         return event(*divmod(int(np.argmax(np.abs(rises) * among)), rises.shape[1]))
 
     if gaps := int(np.isnan(values).sum()):
-        yield Note(source, f"{measure} are not reported on {gaps:,} {unit}-days, which are left open")
-    if (falls := rises < 0).any():
+        text = f"{measure} are not reported on {days_of(gaps)}, and left open"
+        if last_day := int(np.isnan(values[:, -1]).sum()):
+            text += f"; {last_day:,} of them fall on the as-of date"
+        yield Note(source, text, warning=last_day > 0)
+    if (falls := rises < -0.5).any():
         yield Note(
             source,
-            f"cumulative {measure} fall on {falls.sum():,} {unit}-days (most: {largest(falls)}); kept as reported",
+            f"cumulative {measure} fall on {days_of(falls.sum())} (most: {largest(falls)}); kept as reported",
         )
     if backlogs.any():
         yield Note(
             source,
-            f"{measure} rise by more than in the two weeks before on {backlogs.sum():,} {unit}-days "
+            f"{measure} rise by more than in the two weeks before on {days_of(backlogs.sum())} "
             f"(most: {largest(backlogs)}); these backlogs are kept as reported",
         )
     recent = backlogs | (large & falls)

@@ -1,6 +1,7 @@
 """The publications behind the US datasets."""
 
 from epicordon.loaders.publications import Publication
+from epicordon.loaders.us.commuting_table import commuters, open_commuting
 from epicordon.loaders.us.rows import has_all_states, has_counties_of_all_states, has_whole_last_day
 
 _GITHUB = "https://raw.githubusercontent.com"
@@ -70,6 +71,8 @@ COMMUTING = Publication(
     "U.S. Census Bureau, American Community Survey 2011-2015 (public domain)",
     (f"{_CENSUS}/programs-surveys/demo/tables/metro-micro/2015/commuting-flows-2015/table1.xlsx",),
     ("table1.xlsx", "commute_data*"),
+    check=commuters,
+    opener=open_commuting,
 )
 STATE_POPULATIONS = Publication(
     "Census state populations",

@@ -8,6 +8,7 @@ from epicordon.arrays import Floats
 from epicordon.dataset import Dataset, Regions, Series
 from epicordon.loaders.publications import Intake, editions
 from epicordon.loaders.reader.table import Table
+from epicordon.loaders.reader.wording import listing
 from epicordon.loaders.us import traits
 from epicordon.loaders.us.geods import state_mobility
 from epicordon.loaders.us.geography import STATES, state_table
@@ -16,7 +17,6 @@ from epicordon.loaders.us.rows import (
     codes,
     counts,
     days,
-    listing,
     others,
     refuse,
     require_all_states,
