@@ -42,6 +42,8 @@ class ReadingSettings(Section):
     """What your mobility file holds. Default: shares if they sum to 1 or less, else travellers per week."""
     trips_per_week: float = Field(7.0, gt=0, le=1000)
     """Trips per resident, within the region or out of it; gives missing self-flows. An assumption: one a day."""
+    commuting_days_per_week: float = Field(5.0, gt=0, le=7)
+    """Days a week on which a commuter between US counties travels. An assumption."""
     travel_share: float = Field(0.08, gt=0, lt=1)
     """The share of trips that leave a region, where no file gives it. An assumption, near that of US states."""
     gravity_exponent: float = Field(2.0, ge=0, le=10)

@@ -1,0 +1,180 @@
+"""Who a row is about: a region's code, its name, and the larger area that tells namesakes apart."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from epicordon.arrays import Ints
+from epicordon.errors import InputError, did_you_mean
+from epicordon.loaders.own.roles import candidates, named_by_user, plain
+from epicordon.loaders.reader.table import Table
+from epicordon.loaders.reader.wording import past_limit, quoted
+
+_TOTAL = re.compile(
+    r"(grand|national)?totale?s?(general|national|nacional|cases)?|national|nationwide|nacional|overall|sum|"
+    r"(all|total)(of)?(regions|states|provinces|districts|counties|areas)?|(ins)?gesamt|summe|wholecountry"
+)
+_HOLDING = re.compile(
+    r"\b(unassigned|unknown|unallocated|unspecified|undetermined|pending|not (assigned|stated|specified|known)|"
+    r"being reassigned|under investigation|out of|desconocido|sin asignar|inconnu|unbekannt)\b|^others?$"
+)
+UNKNOWN, AMBIGUOUS = -1, -2
+
+
+class Place(NamedTuple):
+    name: str
+    code: str = ""
+    parent: str = ""
+    aliases: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return f"{self.name}, {self.parent}" if self.name and self.parent else self.name or self.code
+
+    @property
+    def is_total(self) -> bool:
+        return bool(_TOTAL.fullmatch(plain(self.name or self.code)))
+
+    @property
+    def is_holding(self) -> bool:
+        """Whether the name is one under which publishers hold cases that have no region yet."""
+        return bool(_HOLDING.search((self.name or self.code).casefold()))
+
+    def among(self, labels: Collection[str]) -> bool:
+        mine = (self.name, self.code, self.parent, str(self), *self.aliases)
+        return bool(labels) and not set(map(key, filter(None, mine))).isdisjoint(map(key, labels))
+
+
+@dataclass(frozen=True)
+class Places:
+    """The distinct places of a table."""
+
+    distinct: list[Place]
+    of_row: Ints
+    first_row: Ints
+    columns: list[str]  # those that identify a place
+    code_column: str  # empty if there is none
+
+
+def key(label: str) -> str:
+    """A label without case; a numeric code without the zeros that spreadsheets drop and add."""
+    number = re.fullmatch(r"0*(\d+)(\.0+)?", label)
+    return number[1] if number else label.casefold()
+
+
+def has_places(table: Table) -> bool:
+    named = named_by_user("region", table.columns, table.reading)
+    return bool(named or candidates(table, "name") or candidates(table, "code"))
+
+
+def read_places(table: Table, one_row_each: bool, fallback: str | None = None) -> Places:
+    """The naming column with the most names gives the name, since a "region" may hold states or lie within one."""
+
+    def variety(column: str) -> int:
+        return int(np.count_nonzero(np.bincount(table.cells[column].codes[~table.cells[column].equal("")])))
+
+    names = sorted(filter(variety, candidates(table, "name")), key=variety, reverse=True)
+    codes = sorted(filter(variety, candidates(table, "code")), key=variety, reverse=True)
+    if names and not one_row_each:  # a code that differs on every row numbers the rows
+        codes = [code for code in codes if variety(code) < len(table) or variety(names[0]) == len(table)]
+    if chosen := named_by_user("region", table.columns, table.reading) or (None if names or codes else fallback):
+        names = [chosen, *(name for name in names if name != chosen and variety(name) < variety(chosen))]
+    name = names[0] if names else ""
+    parents = [other for other in names[1:] if 1 < variety(other) < _count(table, [name, other])]
+    parent = next((other for other in parents if _count(table, [name, other]) > variety(name)), "")
+    if name:  # a code that many names share belongs to a larger area
+        codes = [code for code in codes if variety(code) >= 0.8 * _count(_filled(table, code), [code, name])]
+    aliases = [*codes[1:], *(other for other in names[1:] if variety(other) == variety(name) and other != parent)]
+    columns = [name, codes[0] if codes else "", parent, *aliases]
+    table.require(*filter(None, columns))
+
+    of_row = _groups(table, filter(None, columns))
+    first_row = np.unique(of_row, return_index=True)[1]
+    check_region_count(len(first_row), table)
+    texts = [
+        table.cells[column].values.take(table.cells[column].codes[first_row]).to_pylist() if column else None
+        for column in columns
+    ]
+    rows = zip(*(text or [""] * len(first_row) for text in texts), strict=True)
+    distinct = [Place(name, _whole(code), parent, tuple(others)) for name, code, parent, *others in rows]
+    return Places(distinct, of_row, first_row, list(filter(None, columns)), columns[1])
+
+
+def check_region_count(count: int, table: Table) -> None:
+    if count > (most := table.reading.max_regions):
+        raise InputError(past_limit(table.name, f"the file names {count:,} regions", most, "max_regions"))
+
+
+class Directory:
+    """Finds a region by any label that it goes by."""
+
+    def __init__(self, places: Sequence[Place], source: str) -> None:
+        self.places, self.source = places, source
+        self._parents = {key(place.parent) for place in places}
+        self._codes: dict[str, set[int]] = defaultdict(set)
+        self._names: dict[str, set[int]] = defaultdict(set)
+        self._aliases: dict[str, set[int]] = defaultdict(set)
+        self._spellings: dict[str, set[int]] = defaultdict(set)
+        for position, place in enumerate(places):
+            self._codes[key(place.code)].add(position)
+            for name in (place.name, str(place)):
+                self._names[key(name)].add(position)
+                self._spellings[plain(name)].add(position)
+            for alias in place.aliases:
+                self._aliases[key(alias)].add(position)
+
+    def find(self, place: Place) -> int:
+        """A position, UNKNOWN or AMBIGUOUS."""
+        by_code = self._look_up(place.code, self._codes, self._aliases, self._names)
+        by_name = self._look_up(str(place) if place.name else "", self._names, self._codes, self._aliases)
+        if not by_name and place.parent:
+            elsewhere = key(place.parent) in self._parents
+            by_name = self._look_up(place.name, self._names, self._codes, self._aliases)
+            by_name = {i for i in by_name if not (elsewhere and self.places[i].parent)}
+        by_name = by_name or self._spellings.get(plain(str(place)) or "?", set())
+        if by_code and by_name:
+            found = by_code & by_name or by_code | by_name
+        else:
+            found = by_code or by_name or {i for alias in place.aliases for i in self._look_up(alias, self._codes)}
+        return next(iter(found)) if len(found) == 1 else AMBIGUOUS if found else UNKNOWN
+
+    def fault(self, place: Place) -> str:
+        """Why a place was not found."""
+        if not str(place):
+            return "the region is blank"
+        if self.find(place) == AMBIGUOUS:
+            label = quoted(str(place)) + (f" with the code {quoted(place.code)}" if place.name and place.code else "")
+            return f"{label} fits several regions in {self.source}; give each its own code in both files"
+        hint = did_you_mean(str(place), map(str, self.places))
+        return (
+            f"{quoted(str(place))} is not a region in {self.source}{hint if hint.endswith('?') else ';'} "
+            f"{'If not,' if hint.endswith('?') else 'add it there, or'} list it in reading.leave_out"
+        )
+
+    @staticmethod
+    def _look_up(label: str, *indexes: dict[str, set[int]]) -> set[int]:
+        return next((index[key(label)] for index in indexes if label and key(label) in index), set())
+
+
+def _whole(code: str) -> str:
+    return re.sub(r"^(\d+)\.0+$", r"\1", code)
+
+
+def _filled(table: Table, column: str) -> Table:
+    blank = table.cells[column].equal("")
+    return table.select(~blank) if blank.any() else table
+
+
+def _groups(table: Table, columns: Iterable[str]) -> Ints:
+    groups = np.zeros(len(table), dtype=np.int64)
+    for cells in map(table.cells.__getitem__, columns):
+        groups = pd.factorize(groups * len(cells.values) + cells.codes)[0]
+    return groups
+
+
+def _count(table: Table, columns: list[str]) -> int:
+    return int(_groups(table, columns).max(initial=-1)) + 1

@@ -1,0 +1,144 @@
+"""Reads the regions file: who the regions are, how many live there, and where."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from epicordon.arrays import Bools, Floats, Ints
+from epicordon.dataset import Regions
+from epicordon.errors import InputError
+from epicordon.loaders.own.places import Directory, Place, has_places, key, read_places
+from epicordon.loaders.own.roles import absence, find
+from epicordon.loaders.own.us_codes import level_of, state_of, with_us_codes
+from epicordon.loaders.reader.cells import without_value
+from epicordon.loaders.reader.numerals import Expected
+from epicordon.loaders.reader.table import Table
+from epicordon.loaders.reader.wording import counted, first_faults, listing, quoted
+from epicordon.settings.reading import TRAITS
+
+# What each column's numbers look like, and their range.
+_FIGURES: dict[str, tuple[Expected, float, float]] = {
+    "population": ("count", 0, 1e10),
+    "latitude": ("small", -90, 90),
+    "longitude": ("small", -180, 180),
+    "social_vulnerability": ("small", 0, 1),
+    "urban_share": ("small", 0, 1),
+    "share_65_plus": ("small", 0, 1),
+    "people_per_km2": ("any", 0, 1e6),
+    "hospital_beds": ("count", 0, 1e8),
+}
+
+
+@dataclass(frozen=True)
+class Register:
+    """All that the regions file lists, including totals and places that will be left out."""
+
+    table: Table
+    directory: Directory
+    first_row: Ints
+    figures: dict[str, Floats]  # NaN where blank
+    faulty: set[int]  # places whose population is already reported as a fault
+
+    @property
+    def places(self) -> Sequence[Place]:
+        return self.directory.places
+
+    @property
+    def population(self) -> Floats:
+        return self.figures["population"]
+
+    def id(self, position: int) -> str:
+        return self.places[position].code or str(self.places[position])
+
+    def regions(self, kept: Sequence[int]) -> Regions:
+        """`kept` is in order of id."""
+        ids = tuple(map(self.id, kept))
+        namesakes = Counter(str(self.places[i]).casefold() for i in kept)
+        names = [str(self.places[i]) for i in kept]
+        figures = {role: values[list(kept)] for role, values in self.figures.items()}
+        states = [state for id in ids if (state := state_of(id[:5]))] if level_of(ids) == "county" else []
+        return Regions(
+            ids=ids,
+            names=tuple(
+                name if namesakes[name.casefold()] == 1 else f"{name} ({id})"
+                for name, id in zip(names, ids, strict=True)
+            ),
+            population=figures["population"],
+            latitude=figures.get("latitude", np.full(len(ids), np.nan)),
+            longitude=figures.get("longitude", np.full(len(ids), np.nan)),
+            traits={role: figures[role] for role in TRAITS if role in figures and not np.isnan(figures[role]).all()},
+            parent_ids=tuple(state.id for state in states),
+            parent_names=tuple(state.name for state in states),
+        )
+
+
+def holds_regions(table: Table) -> bool:
+    return has_places(table) and bool(find(table, "population"))
+
+
+def read_regions(table: Table, faults: list[str], also_cases: bool) -> Register:
+    columns = {role: column for role in _FIGURES if (column := find(table, role))}
+    if missing := ["region"] * (not has_places(table)) + ["population"] * ("population" not in columns):
+        raise InputError(absence(table, missing) + (", or give a file of populations with --regions" * also_cases))
+    found = read_places(table, one_row_each=not find(table, "date"))
+    # Rows with the same code are one region, however its name is spelt.
+    identities: dict[tuple[str, str], int] = {}
+    merged = np.array([identities.setdefault(_identity(place), len(identities)) for place in found.distinct])
+    of_row, first = merged[found.of_row], np.unique(merged, return_index=True)[1]
+    places = [found.distinct[i] for i in first]
+    for place, position in zip(found.distinct, merged, strict=True):
+        if place.name and place.name != places[position].name:
+            places[position] = places[position]._replace(aliases=(*places[position].aliases, place.name))
+
+    figures, faulty = {}, set()
+    for role, column in columns.items():
+        expected, least, most = _FIGURES[role]
+        values = table.numbers(column, expected, faults)
+        outside = (values < least) | (values > most)
+        faults += _range_faults(table, column, outside, least, most)
+        figures[role] = _one_each(table, column, np.where(outside, np.nan, values), of_row, places, faults)
+        if role == "population":
+            written = ~without_value(table.cells[column].values)[table.cells[column].codes]
+            faulty = set(of_row[outside | (written & np.isnan(values))].tolist())
+    if not also_cases and len(places) < len(table):
+        table.note(f"{counted(len(table) - len(places), 'row')} repeat a region, which is counted once")
+    if (figures["population"] % 1 > 0).any():
+        table.note("some populations are not whole numbers; they are taken as people, not thousands", warning=True)
+    read = [f"{quoted(column)} as the {role}" for role, column in columns.items()]
+    table.note(f"read {' with '.join(map(quoted, found.columns))} as the region, {listing(read, len(read))}")
+    places = with_us_codes(places, figures["population"], found.columns)
+    return Register(table, Directory(places, table.name), found.first_row[first], figures, faulty)
+
+
+def _identity(place: Place) -> tuple[str, str]:
+    return (key(place.code), "") if place.code else (key(place.name), key(place.parent) + "\0")
+
+
+def _range_faults(table: Table, column: str, outside: Bools, least: float, most: float) -> list[str]:
+    cause = f"under {quoted(column)} is not between {least:,.0f} and {most:,.0f}"
+    return first_faults(outside, lambda row: f"{table.where(row)}: {quoted(table.cells[column][row])} {cause}")
+
+
+def _one_each(
+    table: Table, column: str, values: Floats, of_row: Ints, places: list[Place], faults: list[str]
+) -> Floats:
+    """Each place's value, which all of its rows must agree on."""
+    filled = np.flatnonzero(~np.isnan(values))
+    having, first = np.unique(of_row[filled], return_index=True)
+    source = np.zeros(len(places), dtype=np.int64)
+    source[having] = filled[first]
+    result = np.full(len(places), np.nan)
+    result[having] = values[filled[first]]
+    differing = filled[values[filled] != result[of_row[filled]]]
+    once = np.zeros(len(table), dtype=bool)
+    once[differing[np.unique(of_row[differing], return_index=True)[1]]] = True
+    faults += first_faults(
+        once,
+        lambda row: (
+            f"{table.where(row)}: {quoted(str(places[of_row[row]]))} has {values[row]:,.15g} under {quoted(column)}, "
+            f"but {result[of_row[row]]:,.15g} on {table.row_word} {table.lines[source[of_row[row]]]}; keep one"
+        ),
+    )
+    return result

@@ -1,0 +1,64 @@
+"""Lays the regions' running totals on a daily calendar, and checks that they are possible."""
+
+import numpy as np
+
+from epicordon.arrays import Floats
+from epicordon.dataset import Regions, Series
+from epicordon.loaders.own.cases import Reports
+from epicordon.loaders.own.counts import Calendar, kinds_of, last_days, running_totals
+from epicordon.loaders.own.roster import Roster
+from epicordon.loaders.reader.wording import first_faults, listing, quoted
+
+
+def as_series(
+    reports: Reports, roster: Roster, calendar: Calendar, regions: Regions, faults: list[str]
+) -> dict[str, Series]:
+    table = reports.table
+    if not roster.kept:
+        return {}
+    grids = {measure: grid for measure, grid in roster.grids.items() if not np.isnan(grid).all()}
+    for measure in roster.grids.keys() - grids.keys():
+        table.note(f"the column of {measure} is empty")
+    days = last_days(reports, calendar.days)
+    offsets = (days - days[0]).astype(np.int64)
+    series = {}
+    for measure, kind in kinds_of(reports, grids).items():
+        if kind == "cumulative":
+            faults += _negative_totals(reports, measure)
+        totals = running_totals(grids[measure], kind)
+        if (totals % 1 > 0).any():
+            table.note(f"some {measure} are not whole numbers; they are taken as counts, not rates", warning=True)
+        _compare_with_population(reports, measure, totals, regions, faults)
+        values = np.full((len(regions), offsets[-1] + 1), np.nan)
+        values[:, offsets] = totals
+        series[measure] = Series(days[0].item(), values)
+    return series
+
+
+def _negative_totals(reports: Reports, measure: str) -> list[str]:
+    values = reports.counts[measure]
+    reading = reports.table.reading
+    modelled = np.array([not (place.is_holding or place.among(reading.leave_out)) for place in reports.places])
+    return first_faults(
+        (values < 0) & modelled[reports.place],
+        lambda i: f"{reports.table.where(reports.row[i])}: a running total of {measure} cannot be {values[i]:,.15g}",
+    )
+
+
+def _compare_with_population(
+    reports: Reports, measure: str, totals: Floats, regions: Regions, faults: list[str]
+) -> None:
+    most = np.nan_to_num(totals).max(axis=1)
+    if (over := (most > regions.population) & (regions.population > 0)).any():
+        examples = listing(
+            (
+                f"{quoted(regions.names[i])} ({most[i]:,.0f} of {regions.population[i]:,.0f})"
+                for i in np.flatnonzero(over)
+            ),
+            3,
+        )
+        text = f"there are more {measure} than people in {examples}"
+        if over.mean() > 0.5 or (most > 10 * regions.population)[over].any():
+            faults.append(f"{reports.table.name}: {text}; check the counts, and that populations are not in thousands")
+        else:
+            reports.table.note(text, warning=True)
