@@ -31,7 +31,7 @@ class PrefectAccess:
         if self.auth_string:
             environment["PREFECT_API_AUTH_STRING"] = self.auth_string
         if self.home:
-            unproxied = (os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or "").split(",")  # noqa: SIM112
+            unproxied = (os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or "").split(",")
             no_proxy = ",".join(dict.fromkeys(filter(None, [*unproxied, LOOPBACK])))
             environment |= {"PREFECT_HOME": str(self.home), _LOCAL_PREFECT: self.api_url, "no_proxy": no_proxy}
         return environment
