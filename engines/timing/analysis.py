@@ -1,0 +1,143 @@
+"""When to act: a recommended schedule for each place, and what it does to the hospitals."""
+
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from os import cpu_count
+from typing import Any
+
+import numpy as np
+
+from epicordon.analysis import Analysis
+from epicordon.arrays import Ints
+from epicordon.engines.findings import Selection, curve, plain_finding
+from epicordon.engines.timing.model import INDICATORS, INPUTS, MEASURES, NO_MEASURES, OUTCOMES, Simulator
+from epicordon.engines.timing.outbreaks import Place, plain_place, regional_places
+from epicordon.engines.timing.search import Choices, Search, by_starting_week, search, start_weeks
+from epicordon.engines.timing.sensitivity import sensitivity
+from epicordon.settings import Settings
+from epicordon.settings.timing import Indicator, TimingSettings
+
+# The paper's three alternatives, and shielding.
+_ALTERNATIVES = {
+    "lockdown": ("lockdown",),
+    "masks": ("masks",),
+    "masks_and_lockdown": ("masks", "lockdown"),
+    "shielding": ("shielding",),
+}
+_SOURCE_WARNINGS = {
+    "pooled": "too few admissions are reported, so the hospitalised fraction is that of the other regions",
+    "assumed": "no recent admissions are tracked, so the hospitalised fraction is disease.hospitalisation_ratio",
+    "fatality": "more die than the hospitalised fraction allows, so it is raised to the fatality rate",
+}
+
+
+def analyse(selection: Selection | None, settings: Settings) -> Analysis:
+    """The chosen regions, or plain parameters where there are none."""
+    timing, choices = settings.timing, Choices(settings.timing)
+    summary: dict[str, Any] = {
+        "horizon_days": timing.horizon_days,
+        "indicators": list(timing.indicators),
+        "weights": list(timing.indicators.values()),
+        "axes": _axes(timing),
+        "measures": list(MEASURES),
+        "strengths": [getattr(timing, name).strength for name in MEASURES],
+        "alternatives": list(_alternatives(timing)),
+        "weeks": start_weeks(timing).tolist(),
+        "inputs": list(INPUTS),
+        "outcomes": list(OUTCOMES),
+    }
+    if selection is None:
+        place = plain_place(timing)
+        values = {"population": place.population, **_study(place, timing, choices, charted=True)}
+        return Analysis("timing", summary, (plain_finding(values),))
+
+    places, charted = regional_places(selection, settings), selection.charted
+    with ThreadPoolExecutor(cpu_count()) as pool:
+        studies = pool.map(lambda place, at: _study(place, timing, choices, at in charted), places, selection.positions)
+        findings = tuple(map(selection.finding, selection.positions, studies))
+    sources = Counter(place.evidence["hospitalised_source"] for place in places)
+    summary["caveats"] = [
+        f"In {sources[source]:,} of {len(places):,} regions {text}."
+        for source, text in _SOURCE_WARNINGS.items()
+        if sources[source]
+    ]
+    return Analysis("timing", summary, findings)
+
+
+def in_words(schedule: Ints) -> str:
+    parts = [
+        f"{name} days {first}-{first + days - 1}"
+        for (first, days), name in sorted(zip(schedule.tolist(), MEASURES, strict=True))
+        if days
+    ]
+    return ", ".join(parts) or "no new measures"
+
+
+def _study(place: Place, settings: TimingSettings, choices: Choices, charted: bool) -> dict[str, Any]:
+    outbreak, horizon = place.outbreak, settings.horizon_days
+    simulator = Simulator(outbreak, settings)
+    found = search(simulator, choices)
+    # Any measure shaves something off a fading epidemic's score, which is no reason to impose it.
+    growing = outbreak.reproduction_number > 1
+    schedule = found.recommended if growing else NO_MEASURES[0]
+    pair = np.array([NO_MEASURES[0], schedule])
+    outcomes = simulator.outcomes(pair)
+    paths = simulator.trajectories(pair, 2 * horizon)
+    patients = paths[:, INDICATORS.index("hospitalised")] * place.population
+
+    values: dict[str, Any] = {
+        "status": "growing" if growing else "declining",
+        "reproduction_number": outbreak.reproduction_number,
+        "schedule": in_words(schedule),
+        "best_score": float(found.scores.min()),
+    }
+    for name, (first, days) in zip(MEASURES, schedule.tolist(), strict=True):
+        values |= {f"{name}_start": first if days else None, f"{name}_days": days}
+    for column, mode in enumerate(("passive", "active")):
+        for name, value in zip(OUTCOMES, outcomes[:, column].tolist(), strict=True):
+            values[f"{mode}_{name}"] = value if name == "score" else value * place.population
+        if place.beds:
+            values[f"{mode}_bed_load"] = values[f"{mode}_peak_hospitalised"] / place.beds
+            values[f"{mode}_days_over_beds"] = int((patients[column, :horizon] > place.beds).sum())
+    values |= {"rebound_peak_hospitalised": float(patients[1, horizon:].max()), "beds": place.beds}
+    values |= {**outbreak.inputs, "admitted_share": outbreak.admitted_share, **place.evidence}
+
+    best_weeks = []
+    for name, together in _alternatives(settings).items():
+        schedules = by_starting_week(settings, together)
+        scores = simulator.scores(schedules)
+        values[f"best_week_{name}"] = int(start_weeks(settings)[scores.argmin()])
+        best_weeks.append(schedules[scores.argmin()])
+        if charted:
+            values[f"weekly_scores_{name}"] = curve(scores)
+    if charted:
+        values |= _details(simulator, found, np.array([*pair, *best_weeks]))
+        values |= {"passive_patients": curve(patients[0]), "active_patients": curve(patients[1])}
+    return values
+
+
+def _details(simulator: Simulator, found: Search, schedules: Ints) -> dict[str, Any]:
+    outbreak, settings = simulator.outbreak, simulator.settings
+    axes = [INDICATORS.index(name) for name in _axes(settings)]
+    paths = simulator.trajectories(schedules, settings.horizon_days)[:, axes]
+    names = ("passive", "active", *_alternatives(settings))
+    response = sensitivity(outbreak, settings)
+    return {
+        "inertia": curve(outbreak.inertia[axes]),
+        **{f"trajectory_{name}": curve(path) for name, path in zip(names, paths, strict=True)},
+        "combination_schedules": [in_words(schedule) for schedule in found.best],
+        "combination_scores": curve(found.scores),
+        "low_scores": curve(response.low_scores),
+        "high_scores": curve(response.high_scores),
+        "correlations": curve(response.correlations.round(9)),
+    }
+
+
+def _alternatives(settings: TimingSettings) -> dict[str, tuple[str, ...]]:
+    allowed = {name for name in MEASURES if getattr(settings, name).longest_days and getattr(settings, name).strength}
+    return {name: together for name, together in _ALTERNATIVES.items() if allowed.issuperset(together)}
+
+
+def _axes(settings: TimingSettings) -> list[Indicator]:
+    """The three indicators to draw: the first chosen, filled up with the paper's."""
+    return list(dict.fromkeys([*settings.indicators, *TimingSettings().indicators]))[:3]

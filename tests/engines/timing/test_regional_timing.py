@@ -1,0 +1,73 @@
+from dataclasses import replace
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from epicordon.dataset import Series
+from epicordon.engines.timing import analysis
+from epicordon.errors import InputError
+from epicordon.loaders.catalog import load
+from epicordon.settings import Settings
+from support.studies import GROWTH, START, analysed, three_regions
+
+TRACKED = {"tracked_deaths": [0.012, 0.03, 0.09], "tracked_admissions": [0.06, np.nan, 0.06]}
+
+
+def test_each_region_continues_its_growth_and_a_fading_one_is_left_alone():
+    found = analysed(analysis, three_regions())
+    for values, growth in zip(found.values(), GROWTH, strict=True):
+        infectious, patients = values["trajectory_passive"], values["passive_patients"]
+        assert np.log(infectious[7] / infectious[0]) / 7 == pytest.approx(growth, abs=0.002)
+        assert np.log(patients[7] / patients[0]) / 7 == pytest.approx(growth, abs=0.01)
+    assert found["Ash"]["active_infections"] < found["Ash"]["passive_infections"] / 2
+    assert (found["Cedar"]["status"], found["Cedar"]["schedule"]) == ("declining", "no new measures")
+
+
+def test_without_beds_or_tracking_the_settings_stand_in_and_no_load_is_claimed():
+    ash = analysed(analysis, three_regions(), disease={"hospitalisation_ratio": 0.02})["Ash"]
+    assert (ash["admitted_share"], ash["hospitalised_source"]) == (pytest.approx(0.02), "assumed")
+    assert not {"beds", "passive_bed_load"} & ash.keys()
+
+
+def test_load_is_set_against_beds_where_there_are_any():
+    ash, birch, cedar = analysed(analysis, three_regions({"hospital_beds": np.array([1000, 0, np.nan])})).values()
+    assert ash["passive_bed_load"] == pytest.approx(max(ash["passive_patients"][:180]) / 1000, rel=1e-5)
+    assert ash["passive_days_over_beds"] > ash["active_days_over_beds"] == 0
+    assert birch["beds"] == 0
+    assert "passive_bed_load" not in birch
+    assert "beds" not in cedar
+
+
+def test_tracked_ratios_become_shares_of_infections():
+    found = analysed(analysis, three_regions(per_case=TRACKED), disease={"ascertainment": 0.5}).values()
+    assert [values["fatality"] for values in found] == pytest.approx([0.006, 0.015, 0.045])
+    assert [values["hospitalised"] for values in found] == pytest.approx([0.03, 0.03, 0.045])
+    assert [values["hospitalised_source"] for values in found] == ["tracked", "pooled", "fatality"]
+
+
+def test_tracking_that_ended_long_ago_is_not_used():
+    dataset = three_regions(per_case=TRACKED)
+    old = {name: Series(START - timedelta(200), dataset.series[name].values) for name in (*TRACKED, "tracked_cases")}
+    found = analysed(analysis, replace(dataset, series=dataset.series | old))
+    assert found["Ash"]["fatality_source"] == "calibrated"
+
+
+def test_given_parameters_replace_the_regions_own():
+    own = analysed(analysis, three_regions())["Ash"]
+    given = analysed(analysis, three_regions(), timing={"infectious_rate": 0.3, "beds_per_100k": 200})["Ash"]
+    assert given["reproduction_number"] == pytest.approx(own["reproduction_number"] / 2)
+    assert given["beds"] == 8000
+    with pytest.raises(InputError, match=r"Ash: fatality \(0.5\) is above hospitalised"):
+        analysed(analysis, three_regions(), timing={"fatality": 0.5})
+
+
+def test_georgias_fractions_match_the_publishers_file(shared):
+    rows = pd.read_csv(shared / "data/us/covidtracking/all-states-history.csv.gz")
+    rows = rows[(rows["state"] == "GA") & (rows["date"] >= "2020-07-01")]
+    dataset = load(Settings(data={"folder": shared / "data/us", "as_of": date(2021, 3, 7)})).until(date(2021, 3, 7))
+    timing = {"severity": "cumulative", "severity_days": len(rows)}
+    georgia = analysed(analysis, dataset, tuple(dataset.regions.find(["Georgia"])), timing=timing)["Georgia"]
+    assert georgia["deaths_per_case"] == pytest.approx((rows["death"] / rows["positive"]).mean())
+    assert georgia["admissions_per_case"] == pytest.approx((rows["hospitalizedCumulative"] / rows["positive"]).mean())
