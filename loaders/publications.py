@@ -1,8 +1,9 @@
 """A publisher's file: how to find it in a folder, or else fetch it."""
 
 import os
+import re
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatch
 from functools import partial
 from itertools import chain
@@ -76,15 +77,32 @@ def absence(publication: Publication, folder: Path) -> str:
     return f"{folder} has no {publication.name} file (named {' or '.join(publication.patterns)}){address}"
 
 
+class _Names(tuple[str, ...]):
+    """Column names, which also match in another letter case or with other separators."""
+
+    def __contains__(self, title: object) -> bool:
+        return _bare(str(title)) in map(_bare, self)
+
+    def spelling(self, title: str, titles: list[str]) -> str:
+        """The publisher's spelling of a title, unless the file has a column of that name as well."""
+        return next((name for name in self if _bare(name) == _bare(title) and name not in titles), title)
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
 def _read(
     publication: Publication, path: Path, also: Collection[str] | None = (), reading: ReadingSettings | None = None
 ) -> Table:
-    columns = None if also is None else (*publication.columns, *also) or None
+    names = _Names((*publication.columns, *(also or ())))
     if publication.opener:
         table = publication.opener(path, reading or ReadingSettings())
     else:
-        known = publication.columns.__contains__
-        table = read_table(path, columns=columns, sheet=publication.sheet, reading=reading, known=known)
+        columns = names if names and also is not None else None
+        table = read_table(path, columns=columns, sheet=publication.sheet, reading=reading, known=names.__contains__)
+        cells = {names.spelling(title, table.columns): column for title, column in table.cells.items()}
+        table = replace(table, cells=cells)
     table.require(*publication.columns)
     if not len(table):
         raise InputError(f"{path.name} has a header but no rows; fetch the {publication.name} file again")

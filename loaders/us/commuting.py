@@ -11,8 +11,6 @@ from epicordon.loaders.us.county_table import Counties
 from epicordon.loaders.us.geods import summed_edges
 from epicordon.loaders.us.sources import COMMUTING
 
-_WORKDAYS_PER_WEEK = 5
-
 
 def commuting_mobility(intake: Intake, counties: Counties) -> Mobility:
     """Flows in visits a week, like the GeoDS flows: each resident spends each day in one county."""
@@ -28,14 +26,15 @@ def commuting_mobility(intake: Intake, counties: Counties) -> Mobility:
             "it may be cut short or of other years than 2011-2015, so fetch it again"
         )
     away = (home >= 0) & (work >= 0) & (home != work)
-    trips = workers[away] * _WORKDAYS_PER_WEEK
-    # Sampling error can give a tiny county more commuters than residents.
-    days_away = np.minimum(np.bincount(home[away], trips, len(counties)), counties.population * _WORKDAYS_PER_WEEK)
+    workdays = intake.settings.reading.commuting_days_per_week
+    trips = workers[away] * workdays
+    # Sampling error can give a tiny county more commuters than residents, yet it must keep a flow of its own.
+    days_away = np.minimum(np.bincount(home[away], trips, len(counties)), 6 * counties.population)
     everywhere = np.arange(len(counties))
     intake.note(
         COMMUTING,
         f"{workers[away].sum():,.0f} people worked in another county in 2011-2015; each is assumed to travel on "
-        f"{_WORKDAYS_PER_WEEK} days a week, and all other days of all residents count as the home county's own flow; "
+        f"{workdays:g} days a week, and all other days of all residents count as the home county's own flow; "
         "other travel and changes during the epidemic are not seen",
     )
     if outside := workers[(home < 0) | (work < 0)].sum():

@@ -22,7 +22,8 @@ def open_commuting(path: Path, reading: ReadingSettings) -> Table:
         return read_table(path, columns=("OFIPS", "DFIPS", "FLOW"), reading=reading)
     # The workbook has the same column names for the home and the place of work, so they are told apart by position.
     data = read_bytes(path, reading)
-    sheet = next(iter(sheet_names(data, path.name)), "")
+    sheets = sheet_names(data, path.name)
+    sheet = "Table 1" if "Table 1" in sheets else next(iter(sheets), "")
     body = read_sheet(data, sheet, path.name, _HEADER.__contains__, _HEADER.__contains__, reading, [])
     if tuple(title for title, _ in body.columns) != _HEADER:
         raise InputError(f"{path.name} is not the Census commuting table, which has the columns {', '.join(_HEADER)}")

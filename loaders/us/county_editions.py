@@ -67,7 +67,7 @@ def read_nyt(intake: Intake, path: Path, places: Places) -> Edition:
 def read_jhu(intake: Intake, path: Path, places: Places, publication: Publication, measure: str) -> Edition:
     table = intake.read(path, publication, also=None)
     place, rows = places.of_rows(table, "FIPS", "Admin2", "Province_State"), from_columns(table)
-    refuse(table, np.isinf(rows.values).any(axis=1), "a count is infinite")
+    refuse(table, np.isinf(rows.values).sum(axis=1) > 0, "a count is infinite")
     refuse(table, _repeated(table), "the same place appears on an earlier line")
     grid = _sum_by_place(rows.values, place, places)
     # Early editions put the whole city on Manhattan's row.

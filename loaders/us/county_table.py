@@ -53,14 +53,14 @@ class Counties:
 def read_counties(intake: Intake) -> Counties:
     whole = intake.newest(intake.required(COUNTY_POPULATIONS), COUNTY_POPULATIONS)
     whole = whole.select(states_of(whole, "STATE") >= 0)
-    refuse(whole, ~(whole.numbers("POPESTIMATE2019") > 0), "POPESTIMATE2019 is not a positive number")
+    refuse(whole, ~(whole.numbers("POPESTIMATE2019", "count") > 0), "POPESTIMATE2019 is not a positive number")
     is_county = codes(whole, "SUMLEV") == _COUNTY_SUMMARY_LEVEL
     table, totals = whole.select(is_county), whole.select(~is_county)
     fips, first = np.unique(codes(table, "STATE") * 1000 + codes(table, "COUNTY"), return_index=True)
-    state, population = states_of_counties(fips), table.numbers("POPESTIMATE2019")[first]
+    state, population = states_of_counties(fips), table.numbers("POPESTIMATE2019", "count")[first]
 
     summed, stated = np.bincount(state, population, len(STATES)), np.zeros(len(STATES))
-    stated[states_of(totals, "STATE")] = totals.numbers("POPESTIMATE2019")
+    stated[states_of(totals, "STATE")] = totals.numbers("POPESTIMATE2019", "count")
     if len(wrong := np.flatnonzero((summed == 0) | ((stated > 0) & (summed != stated)))):
         raise InputError(
             f"{table.name}: the counties do not add up to the population of {listing(STATES[i].name for i in wrong)}; "

@@ -1,7 +1,9 @@
 """The 50 states and the District of Columbia: codes, names, populations and centres."""
 
 from collections.abc import Iterable
+from datetime import date
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
@@ -76,6 +78,8 @@ STATES = (
     State("56", "WY", "Wyoming", 578_759, 42.8, -107.0),
 )
 
+ALL_HAD_A_CASE = date(2020, 3, 17)
+
 _POSITIONS = {
     label.casefold(): position
     for position, state in enumerate(STATES)
@@ -86,7 +90,8 @@ _POSITIONS |= {"new york state": _POSITIONS["ny"], "washington dc": _POSITIONS["
 
 def state_positions(labels: Iterable[str]) -> Ints:
     """Each label's position in STATES, or -1. A label is an id, a FIPS or postal code, or a publisher's name."""
-    return np.array([_POSITIONS.get(label.casefold().removesuffix(".0"), -1) for label in labels], dtype=np.int64)
+    plain = (normalize("NFKC", label).casefold().removesuffix(".0") for label in labels)
+    return np.array([_POSITIONS.get(label, -1) for label in plain], dtype=np.int64)
 
 
 def state_table(population: Floats | None = None, traits: dict[str, Floats] | None = None) -> Regions:

@@ -77,7 +77,7 @@ def stringency(intake: Intake, as_of: date) -> dict[str, Series]:
 def _stringency_edition(table: Table) -> Series:
     positions = states_of(table, "region_code")
     rows = from_columns(table)
-    refuse(table, ((rows.values < 0) | (rows.values > 100)).any(axis=1), "the index is not between 0 and 100")
+    refuse(table, np.count_nonzero(np.abs(rows.values - 50) > 50, axis=1) > 0, "the index is not between 0 and 100")
     values = np.empty((len(STATES), rows.values.shape[1]))
     values[positions[positions >= 0]] = rows.values[positions >= 0]
     return Series(rows.start, values)

@@ -1,6 +1,7 @@
 """Checks and look-ups on the rows of a publisher's table."""
 
 from collections.abc import Callable
+from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,9 @@ from epicordon.arrays import Bools, Floats, Ints
 from epicordon.errors import InputError
 from epicordon.loaders.reader.table import Table
 from epicordon.loaders.reader.wording import listing
-from epicordon.loaders.us.geography import STATES, state_positions
+from epicordon.loaders.us.geography import ALL_HAD_A_CASE, STATES, state_positions
 
 _FAULTS_SHOWN = 5
-_ALL_STATES_HAD_A_CASE = np.datetime64("2020-03-17")
 
 
 def refuse(table: Table, faulty: Bools, fault: str) -> None:
@@ -25,7 +25,7 @@ def refuse(table: Table, faulty: Bools, fault: str) -> None:
 
 
 def counts(table: Table, column: str) -> Floats:
-    values = table.numbers(column)
+    values = table.numbers(column, "count")
     refuse(table, (values < 0) | np.isinf(values), f"{column} is negative or infinite")
     return values
 
@@ -69,7 +69,18 @@ def states_of_counties(fips: Ints) -> Ints:
 
 
 def has_all_states(column: str) -> Callable[[Table], None]:
-    return lambda table: require_all_states(table.name, states_of(table, column), "row")
+    def check(table: Table) -> None:
+        _refuse_misspelt_states(table, column)
+        require_all_states(table.name, states_of(table, column), "row")
+
+    return check
+
+
+def _refuse_misspelt_states(table: Table, column: str) -> None:
+    """Such rows would otherwise be left out like a territory's."""
+    for label in others(table, column, states_of(table, column)):
+        if nearest := get_close_matches(label, [state.name for state in STATES], n=1, cutoff=0.85):
+            refuse(table, (table.text(column) == label).to_numpy(), f'"{label}" looks like a slip for "{nearest[0]}"')
 
 
 def has_counties_of_all_states(column: str) -> Callable[[Table], None]:
@@ -78,8 +89,9 @@ def has_counties_of_all_states(column: str) -> Callable[[Table], None]:
 
 def has_whole_last_day(table: Table) -> None:
     """The NYT's files are in order of date, so one that is cut short lacks states on its last day."""
+    _refuse_misspelt_states(table, "state")
     dates = days(table)
-    if dates.max() >= _ALL_STATES_HAD_A_CASE:
+    if dates.max() >= np.datetime64(ALL_HAD_A_CASE):
         last_day = table.select(dates == dates.max())
-        reporting = states_of(last_day, "state")[~np.isnan(last_day.numbers("cases"))]
+        reporting = states_of(last_day, "state")[~np.isnan(last_day.numbers("cases", "count"))]
         require_all_states(table.name, reporting, f"cases on its last day, {dates.max()},")

@@ -76,8 +76,10 @@ def checked_as_of(as_of: date | None, cases: Series, source: str) -> date:
     return as_of or cases.end
 
 
-def zero_before_first_report(series: Series) -> Series:
+def zero_before_first_report(series: Series, all_begun_by: date = date.max) -> Series:
+    """From `all_begun_by` on, a day without a report is a gap even if no report came before it."""
     begun = np.logical_or.accumulate(~np.isnan(series.values), axis=1)
+    begun[:, max((all_begun_by - series.start).days, 0) :] = True
     return Series(series.start, np.where(begun, series.values, 0.0))
 
 

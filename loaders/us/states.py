@@ -11,7 +11,7 @@ from epicordon.loaders.reader.table import Table
 from epicordon.loaders.reader.wording import listing
 from epicordon.loaders.us import traits
 from epicordon.loaders.us.geods import state_mobility
-from epicordon.loaders.us.geography import STATES, state_table
+from epicordon.loaders.us.geography import ALL_HAD_A_CASE, STATES, state_table
 from epicordon.loaders.us.optional_series import stringency, tracked, vaccinations
 from epicordon.loaders.us.rows import (
     codes,
@@ -63,7 +63,7 @@ def _population(intake: Intake) -> Floats:
     publication = COUNTY_POPULATIONS if from_counties else STATE_POPULATIONS
     table = intake.newest(intake.required(publication), publication)
     table = table.select((codes(table, "SUMLEV") == _STATE_SUMMARY_LEVEL) & (states_of(table, "STATE") >= 0))
-    positions, people = states_of(table, "STATE"), table.numbers("POPESTIMATE2019")
+    positions, people = states_of(table, "STATE"), table.numbers("POPESTIMATE2019", "count")
     require_all_states(table.name, positions, "population")
     refuse(table, ~(people > 0), "POPESTIMATE2019 is not a positive number")
     population = np.empty(len(STATES))
@@ -78,7 +78,10 @@ def _population(intake: Intake) -> Floats:
 def _reports(intake: Intake) -> dict[str, Series]:
     tables = [intake.read(path, NYT_STATES) for path in intake.required(NYT_STATES)]
     parts = [_edition(table) for table in tables]
-    series = {name: zero_before_first_report(join([part[name] for part in parts])) for name in ("cases", "deaths")}
+    series = {
+        name: zero_before_first_report(join([part[name] for part in parts]), ALL_HAD_A_CASE)
+        for name in ("cases", "deaths")
+    }
     if len(tables) > 1:
         order = sorted(range(len(tables)), key=lambda i: parts[i]["cases"].end)
         joined = ", ".join(f"{tables[i].name} (to {parts[i]['cases'].end})" for i in order)

@@ -59,7 +59,7 @@ def vulnerability(intake: Intake, areas: Areas, as_of: date) -> dict[str, Floats
         "social_vulnerability": areas.mean(positions, index, people),
         "share_65_plus": areas.mean(positions, percent_65 / 100, people),
     }
-    _note_unknown(intake, SVI, areas, traits["social_vulnerability"])
+    _note_unknown(intake, SVI, areas, traits["social_vulnerability"] + traits["share_65_plus"])
     return traits
 
 
@@ -68,7 +68,8 @@ def _svi_year(path: Path) -> int:
 
 
 def _svi_column(table: Table, name: str, most: float) -> Floats:
-    values = np.where(table.numbers(name) == _SVI_MISSING, np.nan, table.numbers(name))
+    values = table.numbers(name, "small")
+    values = np.where(values == _SVI_MISSING, np.nan, values)
     refuse(table, (values < 0) | (values > most), f"{name} is not between 0 and {most}")
     return values
 
@@ -93,7 +94,7 @@ def land(intake: Intake, areas: Areas, otherwise: str = "") -> tuple[dict[str, F
     table = intake.newest(paths, GAZETTEER)
     positions = _locate(codes(table, "GEOID"), areas)
     km2 = counts(table, "ALAND") / 1e6
-    latitude, longitude = table.numbers("INTPTLAT"), table.numbers("INTPTLONG")
+    latitude, longitude = table.numbers("INTPTLAT", "small"), table.numbers("INTPTLONG", "small")
     refuse(table, (km2 == 0) | (np.abs(latitude) > 90) | (np.abs(longitude) > 180), "the area or position is wrong")
     density = areas.population / areas.total(positions, km2)
     _note_unknown(intake, GAZETTEER, areas, density)

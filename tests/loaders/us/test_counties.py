@@ -5,7 +5,9 @@ import pandas as pd
 import pytest
 
 from epicordon.errors import InputError
+from epicordon.loaders import catalog
 from epicordon.loaders.us.geography import STATES
+from epicordon.settings.load import load_settings
 from support.publisher_files import COUNTIES, write_county_populations, write_csv
 from support.publisher_loading import edge, load, notes, rewrite, trait, value
 
@@ -186,6 +188,8 @@ def test_the_doubled_commuting_file_is_halved_and_made_weekly(folder):
     dataset = counties(folder)
     assert edge(dataset, "US-36047", "US-36061") == (1_500_000, pytest.approx(1.5 / 8.5))
     assert edge(dataset, "US-36047", "US-36047")[0] == 21_000_000 - 1_500_000
+    overrides = {"data.folder": folder, "data.level": "county", "reading.commuting_days_per_week": 2}
+    assert edge(catalog.load(load_settings(None, overrides)), "US-36047", "US-36061")[0] == 600_000
 
 
 def test_the_census_commuting_table_is_read_as_published(publisher_files):

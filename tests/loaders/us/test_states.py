@@ -107,6 +107,22 @@ def test_a_missing_day_stays_open(publisher_files):
     assert "cases are not reported on 1 state-day," in notes(dataset)
 
 
+def test_a_blank_on_the_first_day_of_a_late_edition_is_not_zero(publisher_files):
+    rewrite(publisher_files / "us-states.csv", lambda rows: [rows[0], "2020-10-01,Ohio,39,,", *rows[-52:]])
+    assert np.isnan(value(load(publisher_files), "Ohio", "2020-10-01"))
+
+
+def test_a_file_saved_again_by_a_spreadsheet_reads_the_same(publisher_files):
+    expected = load(publisher_files).reported.values
+    path = publisher_files / "us-states.csv"
+    rows = [line.split(",") for line in path.read_text().splitlines()[1:]]
+    respelt = [
+        (f"{date.fromisoformat(d):%d.%m.%Y}", s, int(f), f"{int(c):_}".replace("_", "."), x) for d, s, f, c, x in rows
+    ]
+    write_csv(path, [("Date", "State", "FIPS", "Cases", "Deaths"), *respelt], "utf-16", delimiter=";")
+    np.testing.assert_array_equal(load(publisher_files).reported.values, expected)
+
+
 def test_each_missing_optional_source_warns_and_states_its_default(publisher_files):
     for path in publisher_files.iterdir():
         if not path.name.startswith(("us-states", "weekly", "co-est")):
@@ -152,6 +168,7 @@ def test_lookalikes_and_looping_links_in_the_folder_are_passed_over(publisher_fi
         ("us-states.csv", lambda rows: [*rows, "2020-08-03,Ohio,39,5,1"], "another count"),
         ("us-states.csv", lambda rows: [rows[0], "2020-01-01,Ohio,39,-5,0", *rows[1:]], "line 2: cases is negative"),
         ("us-states.csv", lambda rows: [rows[0], "2020-01-01,Ohio,40,5,0", *rows[1:]], "line 2: fips is not"),
+        ("us_state_vaccinations.csv", lambda rows: [*rows, "2021-01-13,Virgina,5"], 'a slip for "Virginia"'),
         (FLOWS, lambda rows: rows[:1500], "cut short"),
         (FLOWS, lambda rows: [row for row in rows if not row.startswith("39,39")], "no flow within Ohio"),
         (FLOWS, lambda rows: [row.replace("10/05/20", "11/02/20") for row in rows], "holds the week of 2020-11-02"),
