@@ -12,7 +12,8 @@ run: .venv/.base
 	$(BIN)/epicordon run --as-of $(AS_OF) --out "$(OUT)" $(if $(DATA),--data "$(DATA)",--sample-if-offline)
 
 test: .venv/.test
-	$(BIN)/pytest $(TESTS)
+	$(BIN)/python -m epicordon.services.fetch
+	$(BIN)/pytest -n 2 --dist loadfile $(TESTS)
 
 lint: .venv/.lint types imports
 	$(BIN)/ruff check .

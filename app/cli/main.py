@@ -12,6 +12,7 @@ import typer
 
 import epicordon
 from epicordon.cli import commands
+from epicordon.environment import home
 from epicordon.errors import EpicordonError, InputError
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -33,6 +34,8 @@ def main() -> None:
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     logger.propagate = False
+    if not os.environ.get("PREFECT_API_URL"):  # else importing Prefect would set up a folder of its own
+        os.environ.setdefault("PREFECT_HOME", str(home() / "prefect"))
     try:
         build_app()(prog_name="epicordon")
     except EpicordonError as error:

@@ -56,7 +56,7 @@ class PruningSettings(Section):
     protect: tuple[tuple[str, str], ...] = ()
     """Routes that stay open, as [origin, destination] by id or name; "*" stands for any region."""
     min_impact: float = Field(1e-4, ge=0, lt=1)
-    """An edge is useful while it brings at least this part of a region's exposure."""
+    """An edge is useful while its impact is at least this part of the region's own prevalence."""
     edges_per_iteration: int | None = Field(None, ge=1)
     """Edges cut per region and iteration. Default: 1, but rising as the loop goes on past 200 regions."""
     max_routes: int | None = Field(None, ge=0)

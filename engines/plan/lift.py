@@ -8,13 +8,14 @@ from epicordon.engines.plan.outlook import Outlook, keep_what_holds
 
 
 def lift_restrictions(outlook: Outlook) -> Outlook:
-    """Each region at its target reopens its weakest restricted edges, as many as keep every such region there.
+    """Each region reopens its weakest restricted edges, as many as it can without costing any region its target.
 
-    All regions bisect on that number at once, and each step is checked by the joint simulation.
+    All regions bisect on that number at once, and each step is checked by the joint simulation. A region that misses
+    its target anyway keeps the restrictions that make more than a per cent of difference.
     """
     network, target = outlook.problem.network, outlook.problem.settings.plan.target
-    limit = np.where(outlook.above_target, np.inf, target)
-    closed = np.flatnonzero((outlook.plan.factor < 1) & ~outlook.above_target[network.destination])
+    limit = np.where(outlook.above_target, 1.01 * outlook.ratio, target)
+    closed = np.flatnonzero(outlook.plan.factor < 1)
     impact = (network.share * (1 - outlook.plan.factor) * outlook.prevalence[network.origin])[closed]
     closed = closed[np.lexsort((impact, network.destination[closed]))]
     into = network.destination[closed]

@@ -33,6 +33,7 @@ class Board(Protocol):
 @dataclass(frozen=True)
 class Solution:
     games: Outlook  # before any pruning
+    exhausted: Outlook  # before any restriction is lifted
     impact: Outlook  # what the paper's rule comes to
     final: Outlook
 
@@ -47,13 +48,13 @@ def solve(problem: Problem, board: Board) -> Solution:
         outlook = _recorded(board, "prune", replay_games(outlook, pruned))
         iteration += 1
 
-    outlook = _finish_with_measures(outlook, board, iteration)
+    exhausted = outlook = _finish_with_measures(outlook, board, iteration)
     impact = outlook = _recorded(board, "lift", lift_restrictions(outlook))
 
     # Peak prevalence has no smooth sensitivity to follow.
     if problem.settings.pruning.rule == "least-travel" and problem.settings.plan.metric == "infections":
         outlook = cut_least_travel(impact, lambda step: _recorded(board, "optimise", step))
-    return Solution(games, impact, _recorded(board, "final", outlook))
+    return Solution(games, exhausted, impact, _recorded(board, "final", outlook))
 
 
 def _finish_with_measures(outlook: Outlook, board: Board, iteration: int) -> Outlook:

@@ -50,7 +50,7 @@ class Problem:
 
     @cached_property
     def exposure_factors(self) -> Floats:
-        """(regions, virus moves). Red zones gain half as much in the least crowded region, and half more in the most."""
+        """(regions, virus moves). Red zones gain from 0.5 to 1.5 times their setting, by crowding."""
         game, ones = self.settings.game, np.ones_like(self.crowding)
         return np.column_stack([ones, ones, ones + game.mutation.gain, 1 + game.red_zones.gain * (0.5 + self.crowding)])
 

@@ -1,0 +1,99 @@
+"""`epicordon runs`: list, compare and delete stored runs."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from epicordon.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from epicordon.cypher.store import Store
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+FormatOption = Annotated[Format, typer.Option("--format", help="How to print the table.")]
+DatasetOption = Annotated[str | None, typer.Option("--dataset", help="Only the runs on this dataset.")]
+
+
+def register(app: typer.Typer) -> None:
+    runs = typer.Typer()
+    runs.callback(invoke_without_command=True)(list_runs)
+    runs.command()(compare)
+    runs.command()(delete)
+    app.add_typer(runs, name="runs", rich_help_panel="Results")
+
+
+def list_runs(context: typer.Context, dataset: DatasetOption = None, form: FormatOption = Format.table) -> None:
+    """List the stored runs, newest first; or compare or delete them."""
+    if context.invoked_subcommand is None:
+        with _store() as store:
+            listed = store.list_runs(dataset)
+        listed["started"] = [started.isoformat(timespec="seconds") for started in listed["started"]]
+        if form == Format.table:  # an id says when its run started
+            listed = listed.drop(columns=["started", *(["error"] if listed["error"].isna().all() else [])])
+        _print(listed, form)
+
+
+def compare(
+    first: Annotated[str, typer.Argument(help="A plan's id, or its start or end.")],
+    second: Annotated[str | None, typer.Argument(help="Default: the latest plan on the same dataset.")] = None,
+    form: FormatOption = Format.table,
+) -> None:
+    """Set two plans side by side: their totals, the settings that differ, and each region."""
+    from epicordon.report.comparison import compare_regions, compare_totals
+
+    with _store() as store:
+        one = store.read_plan(first)
+        other = store.read_plan(second or store.find_run(None, one.run.dataset).id)
+    if form == Format.table:
+        _print(compare_totals(one, other), form)
+        print()
+    _print(compare_regions(one, other), form)
+
+
+def delete(
+    ids: Annotated[list[str] | None, typer.Argument(help="The runs to delete.", metavar="[RUN]...")] = None,
+    keep: Annotated[
+        int | None, typer.Option(min=1, help="Delete all but this many finished runs of each dataset and kind.")
+    ] = None,
+    dataset: DatasetOption = None,
+) -> None:
+    """Delete runs from the graph. Nothing else ever deletes one."""
+    if bool(ids) == (keep is not None):
+        raise InputError("give either the ids of the runs to delete, or --keep N")
+    with _store() as store:
+        chosen = {run.id: run for run in (store.find_run(wanted, dataset) for wanted in ids or () if wanted)}
+        for run in chosen.values():
+            store.delete_run(run)
+        deleted = store.keep_newest_runs(keep, dataset) if keep else list(chosen)
+    print("\n".join(f"Deleted {run_id}" for run_id in deleted) or "There was nothing to delete.")
+
+
+@contextmanager
+def _store() -> Iterator["Store"]:
+    from epicordon import services
+    from epicordon.cypher.store import Store
+
+    with services.running(prefect=False) as servers, Store(servers.neo4j) as store:
+        yield store
+
+
+def _print(frame: "pd.DataFrame", form: Format) -> None:
+    from epicordon.report.tables import print_table, to_csv
+
+    if form == Format.table:
+        print_table(frame)
+    elif form == Format.csv:
+        print(to_csv(frame), end="")
+    else:
+        print(frame.astype({"as_of": str} if "as_of" in frame else {}).to_json(orient="records", double_precision=15))

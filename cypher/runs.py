@@ -1,0 +1,83 @@
+"""The `:Run` node: what a run records about itself, and whether its process still lives."""
+
+import hashlib
+import json
+import secrets
+import socket
+from datetime import UTC, datetime
+
+import psutil
+
+import epicordon
+from epicordon.analysis import RunInfo
+from epicordon.cypher import datasets
+from epicordon.cypher.connection import Row
+from epicordon.cypher.values import run_key
+from epicordon.dataset import Dataset
+from epicordon.settings import Settings
+
+# Where the data came from, and where the work is done, change no result.
+_NO_EFFECT = {"data", "download", "reading", "dask"}
+
+
+def fingerprint(dataset: Dataset, settings: Settings) -> str:
+    """Two runs of a kind with the same fingerprint give the same result."""
+    described = (epicordon.__version__, datasets.fingerprint(dataset), settings.model_dump_json(exclude=_NO_EFFECT))
+    return hashlib.sha256(repr(described).encode()).hexdigest()[:32]
+
+
+def new_run(kind: str, dataset: Dataset, settings: Settings) -> Row:
+    run_id, process = f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(3)}", psutil.Process()
+    return {
+        "key": run_key(run_id),
+        "id": run_id,
+        "kind": kind,
+        "dataset": dataset.name,
+        "level": dataset.level,
+        "as_of": dataset.as_of,
+        "synthetic": dataset.synthetic,
+        "version": epicordon.__version__,
+        # A mirror's or a scheduler's address may hold a password.
+        "settings": settings.model_dump_json(exclude={"download", "dask"}),
+        "checksums": json.dumps({file.name: file.sha256 for file in dataset.files}),
+        "fingerprint": fingerprint(dataset, settings),
+        "credits": list(dict.fromkeys(file.credit for file in dataset.files if file.credit)),
+        "notes": [str(note) for note in dataset.notes if not note.warning],
+        "warnings": [str(note) for note in dataset.notes if note.warning],
+        "host": _host(),
+        "process": process.pid,
+        "process_started": process.create_time(),
+    }
+
+
+def is_abandoned(run: Row) -> bool:
+    """Whether a run that says it is running has lost its process. Of another machine's, that cannot be known."""
+    if run.get("host") != _host():
+        return False
+    try:
+        process = psutil.Process(run["process"])
+        # Adjustments of the clock shift a process's reported start.
+        return process.status() == psutil.STATUS_ZOMBIE or bool(
+            abs(process.create_time() - run["process_started"]) > 600
+        )
+    except psutil.NoSuchProcess:
+        return True
+    except psutil.AccessDenied:
+        return False
+
+
+def run_info(run: Row) -> RunInfo:
+    return RunInfo(
+        **{name: run[name] for name in ("id", "kind", "dataset", "level", "synthetic", "status", "version")},
+        as_of=run["as_of"].to_native(),
+        started=run["started"].to_native().astimezone(UTC).isoformat(timespec="seconds"),
+        settings=json.loads(run["settings"]),
+        checksums=json.loads(run["checksums"]),
+        credits=tuple(run["credits"]),
+        notes=tuple(run["notes"]),
+        warnings=tuple(run["warnings"]),
+    )
+
+
+def _host() -> str:
+    return socket.gethostname()

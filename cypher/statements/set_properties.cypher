@@ -1,0 +1,3 @@
+// Sets $properties on the node $key.
+MATCH (node:Epicordon {key: $key})
+SET node += $properties

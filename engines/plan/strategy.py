@@ -1,0 +1,40 @@
+"""A mix of measures in words."""
+
+from itertools import groupby
+
+import numpy as np
+
+from epicordon.arrays import Floats
+from epicordon.engines.plan.measures import MEASURES
+
+
+def describe_mix(rates: Floats) -> str:
+    """Such as "masking 60% + tracing"; a measure at full strength has no figure."""
+    parts = [
+        name.replace("_", " ") + ("" if rate >= 0.995 else f" {max(rate, 0.01):.0%}")
+        for name, rate in zip(MEASURES, rates, strict=True)
+        if rate > 0
+    ]
+    return " + ".join(parts) or "none"
+
+
+def describe_strategy(rates: Floats, days: tuple[int, ...]) -> str:
+    """The measures that a region uses, and when: "masking + tracing, days 1-200". `rates` is (periods, measures)."""
+    used = [name.replace("_", " ") for name, ever in zip(MEASURES, rates.any(axis=0), strict=True) if ever]
+    if not used:
+        return "none"
+    spans, day = [], 0
+    for active, periods in groupby(zip(rates.any(axis=1), days, strict=True), key=lambda period: period[0]):
+        length = sum(length for _, length in periods)
+        if active:
+            spans.append(f"{day + 1}-{day + length}")
+        day += length
+    return f"{' + '.join(used)}, days {', '.join(spans)}"
+
+
+def main_measures(rates: Floats, strength: Floats, days: tuple[int, ...]) -> list[str]:
+    """For each region, the measure that stops the most transmission over the horizon."""
+    effect = np.einsum("rpm,p->rm", -np.log1p(-rates * strength[:, None]), np.array(days))
+    effect = np.column_stack([effect[:, :4], effect[:, 4:].sum(axis=1)])
+    names = (*MEASURES[:4], "lockdown")
+    return [names[row.argmax()] if row.any() else "none" for row in effect]

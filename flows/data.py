@@ -1,0 +1,70 @@
+"""The steps that bring data into the graph, and a calibrated model out of it."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+
+from epicordon.dataset import Dataset
+from epicordon.engines.plan.calibration import Calibration, calibrate
+from epicordon.engines.plan.demography import demographic_factor
+from epicordon.flows import preload
+from epicordon.flows.runtime import open_store
+from epicordon.flows.steps import step
+from epicordon.settings import Settings
+
+logger = logging.getLogger(__name__)
+
+
+def prepare_dataset(settings: Settings) -> Dataset:
+    """The graph's copy of the data up to the as-of date. Its mobility may be None."""
+    return load_graph(read_sources(settings), settings)[0]
+
+
+def with_mobility(dataset: Dataset, settings: Settings) -> Dataset:
+    """The dataset, with a network inferred from its cases if it has no other."""
+    if dataset.mobility is not None:
+        return dataset
+    from epicordon.flows.inference import infer_mobility
+
+    return replace(dataset, mobility=infer_mobility(dataset, settings))
+
+
+def calibrate_dataset(dataset: Dataset, settings: Settings) -> Calibration:
+    return _calibrate(with_mobility(dataset, settings), settings)
+
+
+@step("read the sources")
+def read_sources(settings: Settings) -> Dataset:
+    dataset = preload.load(settings)
+    if dataset.files:
+        logger.info("Read %s", ", ".join(file.name for file in dataset.files))
+    for note in dataset.notes:
+        logger.log(logging.WARNING if note.warning else logging.INFO, "%s", note)
+    return dataset
+
+
+@step("load the graph")
+def load_graph(dataset: Dataset, settings: Settings) -> tuple[Dataset, bool]:
+    logger.info("Loading %s into the graph", dataset.name)
+    factor = demographic_factor(dataset.regions, settings.calibration)
+    with open_store() as store:
+        stored, changed = store.load_dataset(dataset, factor, settings.data.as_of or dataset.as_of)
+    outcome = "Loaded" if changed else "Unchanged in the graph:"
+    edges = len(stored.mobility.origin) if stored.mobility else 0
+    logger.info("%s %s, %d regions and %d edges", outcome, stored.name, len(stored.regions), edges)
+    return stored, changed
+
+
+@step("calibrate")
+def _calibrate(dataset: Dataset, settings: Settings) -> Calibration:
+    calibration = calibrate(dataset, settings)
+    logger.info(
+        "Calibrated as of %s: median reproduction number %.2f, median fit error %.0f%%",
+        dataset.as_of,
+        np.median(calibration.reproduction_number),
+        100 * np.median(calibration.fit_error),
+    )
+    for warning in calibration.warnings:
+        logger.warning("%s", warning)
+    return calibration

@@ -1,0 +1,104 @@
+"""The main job."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from prefect import flow
+from prefect.artifacts import create_markdown_artifact
+from prefect.utilities.annotations import quote
+
+from epicordon.cypher.board import save_figures
+from epicordon.dataset import Dataset
+from epicordon.engines.plan.calibration import Calibration
+from epicordon.engines.plan.problem import Problem
+from epicordon.engines.plan.scenarios import problem_for
+from epicordon.engines.plan.uncertainty import batches, intervals
+from epicordon.flows.data import calibrate_dataset, prepare_dataset, with_mobility
+from epicordon.flows.runtime import open_store
+from epicordon.flows.scenario import Planned, draw_outcomes, plan_scenario, without_series
+from epicordon.flows.steps import check_dask, run_each, step
+from epicordon.options.plan import PlanOptions
+from epicordon.report.files import check_writable, write_plan
+from epicordon.report.terminal import summary_markdown
+from epicordon.results import PlanRun
+from epicordon.settings import Settings
+
+logger = logging.getLogger(__name__)
+
+
+@flow(name="plan", persist_result=False)
+def plan(options: PlanOptions) -> PlanRun:
+    """Load the data, calibrate, play each region's game, and prune travel until every region reaches its target."""
+    settings = options.settings()
+    check_before_work(settings, options.out)
+    return plan_dataset(prepare_dataset(settings), settings, options.out)
+
+
+DEPLOYED = (plan,)
+
+
+def check_before_work(settings: Settings, out: Path | None) -> None:
+    if out:
+        check_writable(out, (settings.data.cases, settings.data.regions, settings.data.mobility))
+    check_dask(settings)
+
+
+def plan_dataset(stored: Dataset, settings: Settings, out: Path | None) -> PlanRun:
+    dataset = with_mobility(stored, settings)
+    calibration = calibrate_dataset(dataset, settings)
+    problems = {name: problem_for(name, calibration, dataset.regions, settings) for name in settings.plan.scenarios}
+
+    with open_store() as store, store.new_run("plan", stored, settings) as run_id:
+        shared = {"run_id": run_id, "dataset": without_series(dataset), "calibration": calibration}
+        jobs = {
+            f"play and prune: {name}": {"name": name, "problem": problem, **shared}
+            for name, problem in problems.items()
+        }
+        plans = {
+            name: _with_intervals(name, planned, problems[name], calibration)
+            for name, planned in zip(problems, run_each(plan_scenario, jobs, settings), strict=True)
+        }
+        publish(run_id, dataset, quote(plans), calibration.warnings)  # type: ignore[arg-type]
+    return report(run_id, out)
+
+
+def _with_intervals(name: str, planned: Planned, problem: Problem, calibration: Calibration) -> Planned:
+    errors = {"exposure_error": calibration.exposure_error, "level_error": calibration.trend.level_error}
+    jobs = {
+        f"draws {draws.start + 1} to {draws.stop}: {name}": {
+            "problem": problem,
+            "plan": planned.plan,
+            "draws": draws,
+            **errors,
+        }
+        for draws in batches(problem.settings.plan.draws)
+    }
+    totals, columns = intervals(run_each(draw_outcomes, jobs, problem.settings))
+    return Planned(planned.plan, planned.totals | totals, planned.columns | columns)
+
+
+@step("publish to the graph")
+def publish(run_id: str, dataset: Dataset, plans: Mapping[str, Planned], warnings: Sequence[str]) -> None:
+    assert dataset.mobility is not None
+    source = {
+        "mobility_method": dataset.mobility.method,
+        "mobility_week": dataset.mobility.week,
+        "measure": dataset.measure,
+    }
+    with open_store() as store:
+        for name, planned in plans.items():
+            save_figures(store.connection, run_id, name, planned.totals | source, planned.columns)
+        store.publish_plan(run_id, dataset.name, list(plans), warnings)
+    logger.info("Stored as run %s", run_id)
+
+
+@step("report")
+def report(run_id: str, out: Path | None) -> PlanRun:
+    with open_store() as store:
+        result = store.read_plan(run_id)
+        if out:
+            write_plan(result, out, store.latest_analyses(result.run.dataset, result.run.as_of))
+            logger.info("Wrote the files to %s", out)
+    create_markdown_artifact(summary_markdown(result), key="plan-summary", description=f"Run {run_id}")
+    return result

@@ -1,0 +1,37 @@
+"""Keeps the graph's data, and on a schedule its plan, up to date."""
+
+import logging
+
+from prefect import flow
+
+from epicordon.flows.data import load_graph, prepare_dataset, read_sources
+from epicordon.flows.plan import check_before_work, plan_dataset
+from epicordon.flows.runtime import open_store
+from epicordon.options import DataOptions
+from epicordon.options.plan import PlanOptions
+
+logger = logging.getLogger(__name__)
+
+
+@flow(name="refresh", persist_result=False)
+def refresh(options: DataOptions) -> bool:
+    """Load new data into the graph, and nothing else."""
+    settings = options.settings()
+    return load_graph(read_sources(settings), settings)[1]
+
+
+@flow(name="refresh-and-replan", persist_result=False)
+def refresh_and_replan(options: PlanOptions) -> str | None:
+    """Load new data, and plan again if the data or the settings have changed since the latest plan."""
+    settings = options.settings()
+    check_before_work(settings, options.out)
+    dataset = prepare_dataset(settings)
+    with open_store() as store:
+        if store.is_planned(dataset, settings):
+            logger.info("The data and the settings are those of the latest plan, so it stands")
+            return None
+    return plan_dataset(dataset, settings, options.out).run.id
+
+
+DEPLOYED = (refresh,)
+SCHEDULED = refresh_and_replan

@@ -1,0 +1,79 @@
+"""What every flow needs around it: the servers, the store, and a log that reaches the Prefect UI."""
+
+import logging
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TypeVar
+
+from prefect.context import FlowRunContext, SettingsContext, TaskRunContext, get_settings_context
+from prefect.logging.handlers import APILogHandler
+from prefect.settings import Settings as PrefectSettings
+
+from epicordon import services
+from epicordon.cypher.store import Store
+from epicordon.flows.preload import preloaded
+from epicordon.options import DataOptions
+
+Given = TypeVar("Given", bound=DataOptions)
+Result = TypeVar("Result")
+
+
+def launch(flow: Callable[[Given], Result], options: Given) -> Result:
+    """Run a flow in this process. Servers are started if need be, and stopped again if nothing else uses them."""
+    with preloaded(options.settings()), services.running() as servers:
+        environment = servers.prefect.client_environment() if servers.prefect else {}
+        profile = get_settings_context().profile
+        with _environment(environment), _quiet_prefect(), SettingsContext(profile=profile, settings=PrefectSettings()):
+            try:
+                return flow(options)
+            finally:
+                _run_log.flush()  # while the server is still there to take the last lines
+
+
+def open_store() -> Store:
+    return Store(services.neo4j_access())
+
+
+@contextmanager
+def _environment(variables: Mapping[str, str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in variables}
+    os.environ.update(variables)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
+
+
+@contextmanager
+def _quiet_prefect() -> Iterator[None]:
+    """Keep Prefect's state changes and tracebacks off the terminal. They are in its UI, and the error is raised."""
+
+    def is_wanted(record: logging.LogRecord) -> bool:
+        return bool(os.environ.get("EPICORDON_DEBUG")) or not record.name.startswith("prefect")
+
+    handlers = list(logging.getLogger().handlers)
+    for handler in handlers:
+        handler.addFilter(is_wanted)
+    try:
+        yield
+    finally:
+        for handler in handlers:
+            handler.removeFilter(is_wanted)
+
+
+def _log_to_the_run() -> logging.Handler:
+    handler = APILogHandler()
+    handler.addFilter(lambda _: bool(FlowRunContext.get() or TaskRunContext.get()))
+    logger = logging.getLogger("epicordon")
+    logger.addHandler(handler)
+    if logger.level == logging.NOTSET:
+        logger.setLevel(logging.INFO)
+    return handler
+
+
+_run_log = _log_to_the_run()

@@ -1,0 +1,91 @@
+"""Sweeps the budget: what more spending on measures saves in travel, and what one size for all would cost."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from prefect import flow
+from prefect.artifacts import create_markdown_artifact
+
+from epicordon.analysis import Analysis, Finding
+from epicordon.dataset import Dataset
+from epicordon.engines.plan.outlook import Outlook
+from epicordon.engines.plan.problem import Problem
+from epicordon.engines.plan.scenarios import problem_for
+from epicordon.engines.plan.strategy import describe_mix
+from epicordon.engines.plan.uniform import cheapest_uniform_policy
+from epicordon.flows.data import calibrate_dataset, prepare_dataset, with_mobility
+from epicordon.flows.plan import check_before_work
+from epicordon.flows.runtime import open_store
+from epicordon.flows.scenario import solve_in_graph, without_series
+from epicordon.flows.steps import run_each, step
+from epicordon.options.plan import TradeoffOptions
+from epicordon.report.tradeoff import tradeoff_markdown, tradeoff_sentences, write_tradeoff
+
+Point = dict[str, Any]
+
+
+@flow(name="tradeoff", persist_result=False)
+def tradeoff(options: TradeoffOptions) -> Analysis:
+    """Plan at a range of budgets, and set the plans beside the cheapest one-size-fits-all policy."""
+    settings = options.settings()
+    check_before_work(settings, options.out)
+    dataset = with_mobility(prepare_dataset(settings), settings)
+    problem = problem_for("central", calibrate_dataset(dataset, settings), dataset.regions, settings)
+
+    with open_store() as store, store.new_run("tradeoff", dataset, settings) as run_id:
+        shared = {"run_id": run_id, "dataset": without_series(dataset), "problem": problem}
+        sweep = {
+            f"budget {budget:g}": {"budget": budget, **shared} for budget in sorted(set(settings.tradeoff.budgets))
+        }
+        points = [
+            *run_each(plan_at_budget, sweep, settings),
+            *compare_without_travel_cuts(run_id, without_series(dataset), problem),
+        ]
+        summary = {"target": settings.plan.target, "sentences": tradeoff_sentences(points)}
+        findings = tuple(Finding(None, point["policy"], point) for point in points)
+        analysis = store.publish_analysis(run_id, dataset.name, Analysis("tradeoff", summary, findings))
+    create_markdown_artifact(tradeoff_markdown(analysis), key="tradeoff-summary", description=f"Run {run_id}")
+    if options.out:
+        write_tradeoff(analysis, options.out)
+    return analysis
+
+
+DEPLOYED = (tradeoff,)
+
+
+@step("plan at a budget")
+def plan_at_budget(run_id: str, dataset: Dataset, problem: Problem, budget: float) -> Point:
+    settings = problem.settings
+    settings = settings.model_copy(update={"game": settings.game.model_copy(update={"budget": budget})})
+    final = solve_in_graph(run_id, f"budget {budget!r}", dataset, replace(problem, settings=settings)).final
+    return _point("plan", budget, final, "measures and travel cuts")
+
+
+@step("compare with one size for all")
+def compare_without_travel_cuts(run_id: str, dataset: Dataset, problem: Problem) -> list[Point]:
+    """Like for like: neither policy cuts travel, both may spend what it takes, and the virus makes the same moves."""
+    settings, people = problem.settings, problem.epidemic.population.sum()
+    settings = settings.model_copy(update={"plan": settings.plan.model_copy(update={"stretch_budget": True})})
+    open_borders = replace(problem, settings=settings, floor=np.ones_like(problem.floor))
+    tailored = solve_in_graph(run_id, "measures alone", dataset, open_borders).final
+    points = [_point("tailored", float(tailored.spending.max()), tailored, "each region's own measures")]
+    if uniform := cheapest_uniform_policy(tailored):
+        figures = {"budget": uniform.highest_spending, "cost": uniform.cost, "cost_per_person": uniform.cost / people}
+        outcome = {"reached": len(problem.regions), "ratio": uniform.ratio, "strategy": describe_mix(uniform.rates)}
+        points.append(points[0] | {"policy": "uniform"} | figures | outcome)
+    return points
+
+
+def _point(policy: str, budget: float, outlook: Outlook, strategy: str) -> Point:
+    return {
+        "policy": policy,
+        "budget": budget,
+        "cost": outlook.cost,
+        "cost_per_person": outlook.cost / float(outlook.problem.epidemic.population.sum()),
+        "travel_cut": outlook.travel_cut,
+        "reached": int((~outlook.above_target).sum()),
+        "regions": len(outlook.ratio),
+        "ratio": outlook.overall_ratio,
+        "strategy": strategy,
+    }

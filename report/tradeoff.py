@@ -1,0 +1,66 @@
+"""A budget sweep as sentences, a table and files."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from epicordon.analysis import Analysis
+from epicordon.report.tables import markdown_text, print_sentences, print_table, to_markdown, write_csv
+from epicordon.report.wording import DISCLAIMER, SYNTHETIC, money, percent
+
+_COLUMNS = ["policy", "budget", "cost", "cost_per_person", "travel_cut", "reached", "regions", "ratio", "strategy"]
+_FORMATS = {"budget": money, "cost": money, "cost_per_person": money, "travel_cut": percent}
+
+
+def tradeoff_sentences(points: Sequence[Mapping[str, Any]]) -> list[str]:
+    swept = [point for point in points if point["policy"] == "plan"]
+    complete = [point for point in swept if point["reached"] == point["regions"]]
+    others = {point["policy"]: point for point in points}
+    sentences = [] if complete else ["No budget in the sweep brings every region to its target."]
+    for point in complete[:1] + complete[1:][-1:]:
+        sentences.append(
+            f"A budget of {money(point['budget'])} per resident and period brings every region to its target, for "
+            f"{money(point['cost'])} and {percent(point['travel_cut'])} of travel."
+        )
+    tailored, uniform = others["tailored"], others.get("uniform")
+    sentences.append(
+        f"With no travel cut and no limit on the budget, measures chosen region by region cost "
+        f"{money(tailored['cost'])} and bring {tailored['reached']:,} of {tailored['regions']:,} to the target."
+    )
+    if uniform is None:
+        return [*sentences, "No one-size-fits-all policy brings every region there."]
+    times = f", {uniform['cost'] / tailored['cost']:.1f} times as much" if tailored["cost"] else ""
+    return [
+        *sentences,
+        f"The cheapest one-size-fits-all policy that brings all of them there ({uniform['strategy']}, throughout) "
+        f"costs {money(uniform['cost'])}{times}. It leaves {percent(uniform['ratio'])} of all infections, against "
+        f"{percent(tailored['ratio'])}.",
+    ]
+
+
+def tradeoff_table(analysis: Analysis) -> pd.DataFrame:
+    return pd.DataFrame([dict(finding.values) for finding in analysis.findings], columns=_COLUMNS)
+
+
+def print_tradeoff(analysis: Analysis) -> None:
+    print_sentences(_answer(analysis))
+    print()
+    print_table(tradeoff_table(analysis), _FORMATS)
+
+
+def tradeoff_markdown(analysis: Analysis) -> str:
+    return "\n\n".join([*map(markdown_text, _answer(analysis)), to_markdown(tradeoff_table(analysis), _FORMATS)])
+
+
+def write_tradeoff(analysis: Analysis, folder: Path) -> None:
+    from epicordon.report.page import write_analysis_report
+
+    write_csv(tradeoff_table(analysis), folder / "tradeoff.csv")
+    write_analysis_report(analysis, folder / "report.html")
+
+
+def _answer(analysis: Analysis) -> list[str]:
+    synthetic = [SYNTHETIC] if analysis.run and analysis.run.synthetic else []
+    return [*synthetic, *analysis.summary["sentences"], DISCLAIMER]
