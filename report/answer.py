@@ -95,7 +95,7 @@ def _shortfall(plan: ScenarioPlan, terms: Terms) -> str:
     if missed.empty:
         return ""
     share = whole_percent(missed["population"].sum() / regions["population"].sum())
-    names = listing([label.replace(", ", " in ") for label in missed["label"]], 4)
+    names = listing(missed["label"], 4)
     return f"The target is not reached in {terms.counted(len(missed))}, home to {share} of the people: {names}."
 
 

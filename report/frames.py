@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from epicordon.analysis import Analysis
 from epicordon.results import PlanRun, ScenarioPlan
 
 _REGION_COLUMNS = """
@@ -31,15 +32,9 @@ def region_table(plan: ScenarioPlan) -> pd.DataFrame:
 
 
 def region_labels(plan: ScenarioPlan) -> list[str]:
-    """Names that tell regions apart: a county's has its state, and a name that still repeats has its id."""
-    regions = region_table(plan)
-    labels = pd.Series(
-        [
-            f"{name}, {parent}" if isinstance(parent, str) and parent not in name.split(", ")[1:] else name
-            for name, parent in zip(regions["name"], regions["parent_name"], strict=True)
-        ]
-    )
-    return labels.where(~labels.duplicated(keep=False), labels + " (" + regions["id"] + ")").tolist()
+    """Names that tell regions apart: one that repeats has its id too."""
+    names = plan.regions["name"]
+    return names.where(~names.duplicated(keep=False), names + " (" + plan.regions["id"] + ")").tolist()
 
 
 def period_days(plan: ScenarioPlan) -> list[int]:
@@ -102,10 +97,26 @@ def state_table(plan: ScenarioPlan) -> pd.DataFrame | None:
 
 
 def scenario_table(result: PlanRun) -> pd.DataFrame:
-    """Each scenario's totals, and in how many regions its main measure is not the central scenario's."""
-    central = result.central.regions["main_measure"].to_numpy()
+    """Each scenario's totals, and in how many regions its strategy is not the central scenario's."""
+    central = result.central.regions["strategy"].to_numpy()
     rows = [
-        {**plan.summary, "name": name, "changed": int((plan.regions["main_measure"].to_numpy() != central).sum())}
+        {**plan.summary, "name": name, "changed": int((plan.regions["strategy"].to_numpy() != central).sum())}
         for name, plan in result.plans.items()
     ]
     return pd.DataFrame(rows)
+
+
+def finding_table(analysis: Analysis) -> pd.DataFrame:
+    """A row per finding, without its lists."""
+    return pd.DataFrame(
+        {
+            "id": finding.region_id,
+            "name": finding.name,
+            **{name: value for name, value in finding.values.items() if not isinstance(value, list | tuple)},
+        }
+        for finding in analysis.findings
+    )
+
+
+def summary_table(analysis: Analysis) -> pd.DataFrame:
+    return pd.DataFrame(analysis.summary.items(), columns=["name", "value"], dtype=object)

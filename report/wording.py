@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date
 from typing import Self
 
 from epicordon.analysis import RunInfo
@@ -57,7 +58,12 @@ def listing(names: Iterable[str], most: int = 5) -> str:
     shown = list(names)
     if len(shown) > most:
         shown[most - 1 :] = [f"{len(shown) - most + 1:,} more"]
-    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+    comma, conjunction = ("; ", "; and ") if any("," in name for name in shown[:-1]) else (", ", " and ")
+    return conjunction.join(filter(None, (comma.join(shown[:-1]), *shown[-1:])))
+
+
+def long_date(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"
 
 
 def nouns(level: str) -> tuple[str, str]:
