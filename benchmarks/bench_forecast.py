@@ -1,4 +1,4 @@
-"""Network inference against scikit-learn, what it recovers, and the backtests against the Forecast Hub and the paper."""
+"""Network inference against scikit-learn, what it recovers, and the backtests against the Hub and the paper."""
 
 import sys
 import time

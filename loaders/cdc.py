@@ -7,10 +7,11 @@ import numpy as np
 from epicordon.dataset import Dataset, Series
 from epicordon.errors import InputError
 from epicordon.loaders.publications import Intake, Publication
+from epicordon.loaders.reader.wording import listing
 from epicordon.loaders.releases import saturdays, weekly_series
 from epicordon.loaders.us.geods import state_mobility
 from epicordon.loaders.us.geography import STATES
-from epicordon.loaders.us.rows import counts, days, has_all_states, listing, refuse, states_of
+from epicordon.loaders.us.rows import counts, days, has_all_states, refuse, states_of
 from epicordon.loaders.us.series import spanning
 from epicordon.loaders.us.sources import COUNTY_POPULATIONS, STATE_FLOWS, STATE_POPULATIONS
 from epicordon.loaders.us.states import state_regions

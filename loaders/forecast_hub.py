@@ -16,6 +16,7 @@ from epicordon.loaders.us.geods import state_mobility
 from epicordon.loaders.us.geography import STATES
 from epicordon.loaders.us.optional_series import stringency, vaccinations
 from epicordon.loaders.us.rows import counts, days, has_all_states, refuse, states_of
+from epicordon.loaders.us.series import spanning
 from epicordon.loaders.us.states import state_regions
 from epicordon.settings import Settings
 
@@ -67,11 +68,14 @@ def load_hub(folder: Path, settings: Settings) -> Hub:
     releases = {day: series for day, series in known.items() if series.end == day and day in forecasts["hub-baseline"]}
     if not releases:
         raise InputError(f"the Hub has no forecast with its counts up to {data.as_of or max(vintages)}")
-    cases = known[max(known)]
+    newest = known[max(known)]
+    cases = Series(newest.start, spanning(newest, newest.start, data.as_of or newest.end))
     series = {"cases": cases} | vaccinations(intake, cases.end) | stringency(intake, cases.end)
     mobility, regions = state_mobility(intake, min(releases)), state_regions(intake, min(releases))
     return Hub(
-        Dataset("us-forecast-hub", "state", regions, series, mobility, *intake.provenance()), releases, forecasts
+        Dataset(data.dataset or "us-forecast-hub", "state", regions, series, mobility, *intake.provenance()),
+        releases,
+        forecasts,
     )
 
 
@@ -80,8 +84,8 @@ def _vintages(table: Table) -> dict[date, Series]:
     table = table.select(states_of(table, "location") >= 0)
     issued = days(table, "as_of")
     order = np.argsort(issued, kind="stable")
-    columns = (states_of(table, "location"), saturdays(table, "week_end"), table.numbers("cases"))
-    states, weeks, cases = (column[order] for column in columns)
+    states, weeks = states_of(table, "location")[order], saturdays(table, "week_end")[order]
+    cases = table.numbers("cases")[order]
     ends = {day.item(): np.searchsorted(issued[order], day, side="right") for day in np.unique(issued)}
     return {day: weekly_series(states[:end], weeks[:end], cases[:end]).until(day) for day, end in ends.items()}
 

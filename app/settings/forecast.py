@@ -37,8 +37,8 @@ class NetworkSettings(Section):
     """The part of transmission that a stringency index of 100 removes. An assumption; 0 ignores the index."""
     phases: tuple[Phase, ...] = ()
     """Dated interventions. In the regions that they name, they replace the stringency index."""
-    min_self_share: float = Field(0.8, gt=0, le=1)
-    """In a plan, the least part of a region's contacts that stay inside it. An assumption, near GeoDS's flows."""
+    min_self_share: float = Field(0.9, gt=0, le=1)
+    """In a plan, the least part of a region's contacts that stay inside it. An assumption; GeoDS has 86 to 96%."""
     trips_per_week: float = Field(7, gt=0)
     """Trips per resident and week, local ones included, that turn shares into nominal travellers. An assumption."""
     max_regions: int = Field(400, ge=1)

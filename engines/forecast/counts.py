@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from epicordon.arrays import Floats
+from epicordon.arrays import Floats, Ints
 from epicordon.dataset import Dataset, Mobility, Series
 from epicordon.engines.series import daily_counts
 from epicordon.errors import InputError
@@ -89,12 +89,17 @@ def observed(reported: Series, origin: date) -> Floats:
     return np.hstack([np.diff(totals[:, ::7]), np.diff(totals[:, : DAYS + 1])])
 
 
+def positions(dataset: Dataset, wanted: tuple[str, ...]) -> Ints:
+    """Of these regions in the dataset's order, or of all if none is named."""
+    return np.unique(dataset.regions.find(wanted)) if wanted else np.arange(len(dataset.regions))
+
+
 def only(dataset: Dataset, wanted: tuple[str, ...]) -> Dataset:
     """The dataset with only these regions, or as it is if none is named."""
     if not wanted:
         return dataset
     regions, mobility = dataset.regions, dataset.mobility
-    kept = np.unique(regions.find(wanted))
+    kept = positions(dataset, wanted)
     labels = {name: getattr(regions, name) for name in ("ids", "names", "parent_ids", "parent_names")}
     fewer = replace(
         regions,
@@ -120,4 +125,4 @@ def _weekday(reported: Series) -> Floats:
     new = np.maximum(np.nan_to_num(np.diff(totals)), 0)
     usual = sliding_window_view(new, 7, axis=1).mean(axis=2).reshape(-1, 4, 7).sum(axis=1)
     seen = new[:, 3:-3].reshape(-1, 4, 7).sum(axis=1)
-    return np.roll((seen + 2) / (usual + 2), -3, axis=1)
+    return np.asarray(np.roll((seen + 2) / (usual + 2), -3, axis=1))

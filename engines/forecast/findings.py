@@ -1,5 +1,6 @@
 """Puts a forecast or its scores into the shape that the graph stores. docs/forecast.md lists the properties."""
 
+from collections import Counter
 from datetime import timedelta
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from epicordon.analysis import Analysis, Finding
 from epicordon.arrays import Floats
-from epicordon.dataset import Dataset
+from epicordon.dataset import Dataset, Regions
 from epicordon.engines.forecast.backtest import TARGETS, Scores
 from epicordon.engines.forecast.counts import DAILY, WEEKLY, standing, totals_from
 from epicordon.engines.forecast.forecaster import LEVELS, Forecast
@@ -25,11 +26,9 @@ def forecast_analysis(forecast: Forecast, dataset: Dataset, model: str) -> Analy
         **_target("weekly", quantiles[:, WEEKLY], np.diff(totals[:, ::7])),
         **({} if forecast.is_weekly else _target("daily", quantiles[:, DAILY], np.diff(totals)[:, -_SHOWN_DAYS:])),
     }
-    regions = dataset.regions
+    regions, labels = dataset.regions, _labels(dataset.regions)
     findings = tuple(
-        Finding(
-            regions.ids[i], regions.names[i], {name: values[i].round(2).tolist() for name, values in columns.items()}
-        )
+        Finding(regions.ids[i], labels[i], {name: values[i].round(2).tolist() for name, values in columns.items()})
         for i in range(len(regions))
     )
     summary = {
@@ -47,7 +46,7 @@ def forecast_analysis(forecast: Forecast, dataset: Dataset, model: str) -> Analy
 
 def backtest_analysis(scores: Scores, dataset: Dataset, model: str, *, as_first_published: bool) -> Analysis:
     baseline = "hub-baseline" if "hub-baseline" in scores.sums else "flat"
-    findings = []
+    findings, labels = [], _labels(dataset.regions)
     for target in TARGETS:
         for name in scores.sums:
             overall, by_horizon, by_region = (_relative(scores, name, baseline, target, axis) for axis in (None, 0, 1))
@@ -59,7 +58,7 @@ def backtest_analysis(scores: Scores, dataset: Dataset, model: str, *, as_first_
                 lists["wis_by_origin"] = scores.weekly_wis[name].tolist()
             findings.append(Finding(None, "All regions", values | _scalars(overall, ()) | lists))
             findings += [
-                Finding(dataset.regions.ids[i], dataset.regions.names[i], values | _scalars(by_region, (int(i),)))
+                Finding(dataset.regions.ids[i], labels[i], values | _scalars(by_region, (int(i),)))
                 for i in np.flatnonzero(by_region["forecasts"])
             ]
     caveats = _caveats(dataset, scores.left_out)
@@ -74,6 +73,16 @@ def backtest_analysis(scores: Scores, dataset: Dataset, model: str, *, as_first_
         "caveats": caveats,
     }
     return Analysis("backtest", summary, tuple(findings))
+
+
+def _labels(regions: Regions) -> list[str]:
+    """Names that tell regions apart: a county's has its state, and one that still repeats has its id."""
+    names = [
+        f"{name}, {parent}" if parent and not name.endswith(f", {parent}") else name
+        for name, parent in zip(regions.names, regions.parent_names or [""] * len(regions), strict=True)
+    ]
+    uses = Counter(names)
+    return [name if uses[name] == 1 else f"{name} ({one})" for name, one in zip(names, regions.ids, strict=True)]
 
 
 def _target(kind: str, quantiles: Floats, reported: Floats) -> dict[str, Floats]:

@@ -10,7 +10,10 @@ from epicordon.settings import Settings
 from support.epidemics import PAPER_STATES
 
 META = "No,State UT,Abbreviation,Population\n1,Goa,GA,1000\n2,Assam,AS,2000\n0,India,TT,3000\n9,State Unassigned,UN,\n"
-LONG = "Date,State,Confirmed,Deceased\n2020-04-01,Goa,2,0\n2020-04-02,Goa,5,1\n2020-04-02,Assam,4,0\n2020-04-02,India,9,1\n"
+LONG = (
+    "Date,State,Confirmed,Deceased\n2020-04-01,Goa,2,0\n"
+    "2020-04-02,Goa,5,1\n2020-04-02,Assam,4,0\n2020-04-02,India,9,1\n"
+)
 WIDE = (
     "Date_YMD,Status,TT,AS,GA\n2020-04-01,Confirmed,2,0,2\n2020-04-01,Deceased,0,0,0\n"
     "2020-04-02,Confirmed,7,4,3\n2020-04-02,Recovered,1,1,0\n2020-04-02,Deceased,1,0,1\n"

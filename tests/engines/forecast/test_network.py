@@ -88,7 +88,9 @@ def test_phases_replace_stringency_in_the_regions_they_name():
 
 def test_shares_follow_the_rates_down_to_the_least_self_share():
     rates = np.array([[0.45, 0.05, 0], [0.3, 0, 0.1], [0, 0, 0]])
-    mobility = as_mobility(Network(rates, np.ones(3), np.ones(3)), np.array([10.0, 100, 1000]), NetworkSettings())
+    mobility = as_mobility(
+        Network(rates, np.ones(3), np.ones(3)), np.array([10.0, 100, 1000]), NetworkSettings(min_self_share=0.8)
+    )
     travellers = np.zeros((3, 3))
     travellers[mobility.destination, mobility.origin] = mobility.travellers
     assert travellers == pytest.approx(np.array([[63, 7, 0], [105, 560, 35], [0, 0, 7000]]))
@@ -105,7 +107,7 @@ def test_awkward_series_give_flows_fit_for_planning(cumulative):
     mobility = as_mobility(network, dataset.regions.population, settings)
     own = mobility.origin == mobility.destination
     assert own.sum() == len(cumulative)
-    assert (mobility.share[own] >= 0.8 - 1e-12).all()
+    assert (mobility.share[own] >= 0.9 - 1e-12).all()
     assert (mobility.travellers > 0).all()
 
 
