@@ -1,0 +1,104 @@
+"""`epicordon query`."""
+
+import json
+import logging
+import re
+from collections.abc import Iterable
+from contextlib import closing
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from epicordon.cypher.saved_queries import SavedQuery, json_or_text, saved_queries, write_browser_files
+from epicordon.errors import InputError, did_you_mean
+
+log = logging.getLogger(__name__)
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+def register(app: typer.Typer) -> None:
+    app.command(rich_help_panel="Results")(query)
+
+
+def query(
+    name_or_cypher: Annotated[
+        str | None, typer.Argument(help="A saved query's name, or Cypher. Leave it out to list the saved queries.")
+    ] = None,
+    parameter: Annotated[
+        list[str] | None, typer.Option("--parameter", "-p", metavar="NAME=VALUE", help="May be repeated.")
+    ] = None,
+    output: Annotated[Format, typer.Option("--format", help="How to print the rows.")] = Format.TABLE,
+    show: Annotated[bool, typer.Option("--show", help="Print the saved query's Cypher instead of running it.")] = False,
+    browser_files: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the saved queries and the style for Neo4j Browser.")
+    ] = None,
+) -> None:
+    """Run a saved or typed Cypher query. It can only read."""
+    queries = saved_queries()
+    if browser_files:
+        print(*write_browser_files(browser_files), sep="\n")
+    if name_or_cypher is None:
+        if not browser_files:
+            _print_listing(queries.values(), output)
+        return
+    saved = queries.get(name_or_cypher)
+    if saved is None and (show or re.fullmatch(r"\s*[\w.-]*\s*", name_or_cypher)):
+        raise InputError(f'"{name_or_cypher}" is not a saved query{did_you_mean(name_or_cypher, queries)}')
+    if saved and show:
+        print(saved.text, end="")
+    else:
+        _run(saved or name_or_cypher, _pairs(parameter or []), output)
+
+
+def _run(wanted: SavedQuery | str, given: dict[str, str], output: Format) -> None:
+    values = (
+        {name: json_or_text(text) for name, text in given.items()} if isinstance(wanted, str) else wanted.bind(given)
+    )
+
+    from epicordon.cypher.connection import Connection
+    from epicordon.cypher.query import run_saved, run_typed
+    from epicordon.services import running
+
+    brief = output is Format.TABLE
+    with running(prefect=False) as servers, closing(Connection(servers.neo4j)) as connection:
+        if isinstance(wanted, str):
+            answer = run_typed(connection, wanted, values, brief=brief)
+        else:
+            answer = run_saved(connection, wanted, values, brief=brief)
+    _print(answer.columns, answer.rows, output)
+    if not answer.rows:
+        log.info("No rows.")
+
+
+def _pairs(texts: list[str]) -> dict[str, str]:
+    if wrong := [text for text in texts if "=" not in text]:
+        raise InputError(*(f"-p {text} should read NAME=VALUE, as in region=Ohio" for text in wrong))
+    return {name.strip(): value for name, _, value in (text.partition("=") for text in texts)}
+
+
+def _print_listing(queries: Iterable[SavedQuery], output: Format) -> None:
+    rows = [[each.name, each.summary, [parameter.name for parameter in each.parameters]] for each in queries]
+    _print(["name", "answers", "parameters"], rows, output)
+
+
+def _print(columns: list[str], rows: list[list[Any]], output: Format) -> None:
+    if output is Format.JSON:
+        print(json.dumps([dict(zip(columns, row, strict=True)) for row in rows], indent=2))
+        return
+
+    import pandas as pd
+
+    from epicordon.report.tables import print_table, to_csv
+
+    frame = pd.DataFrame(rows, columns=columns, dtype=object)
+    if output is Format.CSV:
+        print(to_csv(frame), end="")
+    else:
+        print_table(frame)

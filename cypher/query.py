@@ -1,0 +1,102 @@
+"""Runs a saved or typed query in a read transaction, and gives its rows as plain values."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import neo4j
+from neo4j import exceptions, graph, spatial, time
+
+from epicordon.cypher.connection import Connection
+from epicordon.cypher.saved_queries import SavedQuery
+from epicordon.cypher.schema import migrate, migrations
+from epicordon.errors import InputError, ServiceError, did_you_mean
+
+_WRITE_REFUSED = ("Neo.ClientError.Statement.AccessMode", "Neo.ClientError.Security.Forbidden")
+
+
+@dataclass(frozen=True)
+class Answer:
+    columns: list[str]
+    rows: list[list[Any]]  # of values that JSON can hold
+
+
+def run_saved(connection: Connection, query: SavedQuery, parameters: Mapping[str, Any], *, brief: bool) -> Answer:
+    if any(row["version"] > len(migrations()) for row in connection.run("read_schema_version")):
+        migrate(connection)  # refuses the graph; an older one is not migrated, since a query changes nothing
+    answer = run_typed(connection, query.statement, parameters, brief=brief)
+    if not answer.rows:
+        _check_names(connection, parameters)
+    return answer
+
+
+def run_typed(connection: Connection, text: str, parameters: Mapping[str, Any], *, brief: bool) -> Answer:
+    """With `brief`, a node or relationship is a short text instead of all its properties."""
+    try:
+        with (
+            connection.driver.session(
+                database=connection.access.database, default_access_mode=neo4j.READ_ACCESS
+            ) as session,
+            session.begin_transaction() as transaction,
+        ):
+            result = transaction.run(text, dict(parameters))
+            answer = Answer(list(result.keys()), [[_plain(value, brief) for value in record] for record in result])
+            transaction.rollback()
+    except exceptions.ClientError as error:
+        if error.code in _WRITE_REFUSED:
+            raise InputError("this query would change the database, and `epicordon query` only reads") from None
+        advice = "; give it as -p NAME=VALUE" if (error.code or "").endswith("ParameterMissing") else ""
+        raise InputError(f"Neo4j refused the query: {error.message}{advice}") from None
+    except (exceptions.Neo4jError, exceptions.DriverError) as error:
+        raise ServiceError(f"the query failed: {getattr(error, 'message', None) or error}") from error
+    return answer
+
+
+def _check_names(connection: Connection, parameters: Mapping[str, Any]) -> None:
+    """Tell a misspelt name from a question whose answer is empty."""
+    known = connection.run("read_known_names")[0]
+    if not known["run_id"]:
+        raise InputError("the graph holds no finished run yet; make one with `epicordon run`")
+    known["other_run_id"] = known["run_id"]
+    faults = []
+    for name, value in parameters.items():
+        if name not in known or not isinstance(value, str) or value == "central":
+            continue
+        if name.endswith("run_id"):
+            if not any(run_id.startswith(value) for run_id in known[name]):
+                faults.append(f'{name}: no finished run starts with "{value}"; `epicordon runs` lists them')
+        elif not any(each.lower() == value.lower() if name == "region" else each == value for each in known[name]):
+            faults.append(f'"{value}" is not a {name} in the graph{did_you_mean(value, known[name])}')
+    if faults:
+        raise InputError(*faults)
+
+
+def _plain(value: Any, brief: bool) -> Any:
+    match value:
+        case graph.Node() if brief:
+            labels = "".join(f":{label}" for label in sorted(value.labels - {"Epicordon"}))
+            name = value.get("name", value.get("id"))
+            return f"({labels})" if name is None else f"({labels} {name})"
+        case graph.Node():
+            return {"labels": sorted(value.labels), "properties": _plain(dict(value), brief)}
+        case graph.Relationship() if brief:
+            return f"[:{value.type}]"
+        case graph.Relationship():
+            return {"type": value.type, "properties": _plain(dict(value), brief)}
+        case graph.Path():
+            steps = [part for step in zip(value.relationships, value.nodes[1:], strict=True) for part in step]
+            return _plain([value.start_node, *steps], brief)
+        case time.Date() | time.Time() | time.DateTime() | time.Duration():
+            return value.iso_format()
+        case spatial.Point():
+            return {"srid": value.srid, "coordinates": list(value)}
+        case list():
+            return [_plain(each, brief) for each in value]
+        case dict():
+            return {name: _plain(each, brief) for name, each in value.items()}
+        case float():
+            return value if math.isfinite(value) else None
+        case None | int() | str():
+            return value
+    return str(value)

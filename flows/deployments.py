@@ -1,0 +1,64 @@
+"""The deployments: one for each flow, and the scheduled refresh."""
+
+import asyncio
+import importlib
+import pkgutil
+from collections.abc import Iterator
+from typing import Any, get_type_hints
+
+from prefect import Flow
+from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
+from prefect.deployments.runner import RunnerDeployment
+from prefect.runner import Runner
+from prefect.schedules import Cron
+from prefect.types.entrypoint import EntrypointType
+
+import epicordon
+from epicordon import flows
+from epicordon.flows.refresh import SCHEDULED
+from epicordon.options import DataOptions
+from epicordon.options.schedule import ScheduleOptions
+from epicordon.services.serving_process import announce_ready
+
+_POLL_SECONDS = 3
+# Further runs wait their turn, which bounds the memory in use.
+_RUNS_AT_ONCE = 2
+
+
+def serve_deployments(options: ScheduleOptions) -> None:
+    """Register the deployments and run what is scheduled or asked for, until stopped."""
+    asyncio.run(_serve(options))
+
+
+async def _serve(options: ScheduleOptions) -> None:
+    runner = Runner("epicordon", query_seconds=_POLL_SECONDS, prefetch_seconds=_POLL_SECONDS, limit=_RUNS_AT_ONCE)
+    given = options.given()
+    schedules = [] if options.cron == "off" else [Cron(options.cron, timezone=options.timezone, slug="cron")]
+    # After a machine's sleep all missed refreshes fall due together, and one is enough.
+    one_at_a_time = ConcurrencyLimitConfig(limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW)
+    await runner.aadd_deployment(
+        await _deployment(SCHEDULED, given, schedules=schedules, concurrency_limit=one_at_a_time)
+    )
+    shared = {name: value for name, value in given.items() if name in DataOptions.model_fields}
+    for flow in _deployed_flows():
+        await runner.aadd_deployment(await _deployment(flow, shared))
+    announce_ready()
+    await runner.start()
+
+
+def _deployed_flows() -> Iterator[Flow[..., Any]]:
+    for module in pkgutil.iter_modules(flows.__path__, f"{flows.__name__}."):
+        yield from (flow for flow in getattr(importlib.import_module(module.name), "DEPLOYED", ()) if flow != SCHEDULED)
+
+
+async def _deployment(flow: Flow[..., Any], given: dict[str, Any], **scheduling: Any) -> RunnerDeployment:
+    """The form opens filled in with those of the given options that the flow takes."""
+    fields = get_type_hints(flow.fn)["options"].model_fields
+    return await flow.ato_deployment(
+        flow.name,
+        parameters={"options": {name: value for name, value in given.items() if name in fields}},
+        tags=["epicordon"],
+        version=epicordon.__version__,
+        entrypoint_type=EntrypointType.MODULE_PATH,
+        **scheduling,
+    )
