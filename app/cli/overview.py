@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 import numpy as np
-from rich.cells import cell_len
+import pandas as pd
 
 from epicordon.arrays import Floats, Ints
 from epicordon.dataset import Dataset, Series
+from epicordon.report.tables import format_table, printable
 
 _MOST_REGIONS_SHOWN = 60
 _COUNTS = ("cases", "admissions", "deaths")
@@ -27,11 +28,11 @@ def overview(dataset: Dataset, every_region: bool) -> Iterator[str]:
         "Mobility": _travel(dataset),
         "Traits": ", ".join(regions.traits) or "none",
     }
-    yield from (f"{label:<10}{fact}" for label, fact in facts.items())
+    yield from (f"{label:<10}{printable(fact)}" for label, fact in facts.items())
     yield ""
     yield from _region_lines(dataset, totals, len(regions) if every_region else _MOST_REGIONS_SHOWN)
     for heading, warning in (("Read, corrected and assumed", False), ("Warnings", True)):
-        if notes := [f"  {note}" for note in dataset.notes if note.warning == warning]:
+        if notes := [f"  {printable(str(note))}" for note in dataset.notes if note.warning == warning]:
             yield from ("", heading, *notes)
 
 
@@ -48,29 +49,20 @@ def _travel(dataset: Dataset) -> str:
 
 def _region_lines(dataset: Dataset, totals: dict[str, Floats], most: int) -> Iterator[str]:
     regions, reported, mobility = dataset.regions, dataset.reported, dataset.mobility
-    last = [reported.start + timedelta(int(day)) for day in _last_report(reported)]
-    columns = {"Region": list(regions.names), "Id": list(regions.ids)}
-    for title, values in {"population": regions.population, **totals}.items():
-        columns[title.capitalize()] = ["" if np.isnan(value) else f"{value:,.0f}" for value in values]
-    columns["Last report"] = [
-        str(day) if total else "" for day, total in zip(last, columns[dataset.measure.capitalize()], strict=True)
-    ]
+    counts = {"Population": regions.population, **{name.capitalize(): values for name, values in totals.items()}}
     if mobility is not None:
         inbound = mobility.travellers * (mobility.origin != mobility.destination)
-        columns["Visitors a week"] = [f"{count:,.0f}" for count in np.bincount(mobility.destination, inbound)]
-    if regions.ids == regions.names:
-        del columns["Id"]
+        counts["Visitors a week"] = np.bincount(mobility.destination, inbound).astype(np.float64)
+    last = [
+        None if np.isnan(total) else str(reported.start + timedelta(int(day)))
+        for day, total in zip(_last_report(reported), totals[dataset.measure], strict=True)
+    ]
+    ids = {} if regions.ids == regions.names else {"Id": regions.ids}
+    frame = pd.DataFrame({"Region": regions.names, **ids, **counts, "Last report": last})
     shown = np.sort(np.argsort(-regions.population, kind="stable")[:most])
-    padded = [_pad([title, *(cells[i] for i in shown)], title in ("Region", "Id")) for title, cells in columns.items()]
-    yield from ("  ".join(row).rstrip() for row in zip(*padded, strict=True))
+    yield format_table(frame.iloc[shown], dict.fromkeys(counts, "{:,.0f}".format))
     if len(shown) < len(regions):
         yield f"and {len(regions) - len(shown):,} smaller regions, which --all lists"
-
-
-def _pad(cells: list[str], to_left: bool) -> list[str]:
-    width = max(map(cell_len, cells))
-    gaps = [" " * (width - cell_len(cell)) for cell in cells]
-    return [cell + gap if to_left else gap + cell for cell, gap in zip(cells, gaps, strict=True)]
 
 
 def _last_report(series: Series) -> Ints:

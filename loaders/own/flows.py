@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from epicordon.arrays import Floats, Ints
 from epicordon.errors import InputError
-from epicordon.loaders.own.places import UNKNOWN, Directory, Place
+from epicordon.loaders.own.places import UNKNOWN, Directory, Place, check_region_count
 from epicordon.loaders.own.roles import absence, find, rank
 from epicordon.loaders.reader.cells import Cells, matching, without_value
 from epicordon.loaders.reader.numerals import Expected
@@ -54,6 +54,7 @@ def read_flows(table: Table, directory: Directory, left_out: Sequence[Place], fa
     faults += first_faults(values < 0, lambda i: f"{table.where(rows[i])}: the flow {values[i]:,.15g} is negative")
 
     labels = Cells.joined(ends)
+    check_region_count(len(labels.values), table)
     places = [Place(label) for label in labels.values.to_pylist()]
     positions = np.array([directory.find(place) for place in places])
     outside = Directory(left_out, "")

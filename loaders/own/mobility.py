@@ -12,6 +12,7 @@ from epicordon.loaders.own.roles import plain
 from epicordon.loaders.reader.wording import counted, first_faults, listing, quoted
 
 _ROUNDING = 0.03  # how far from 1 rounded shares may sum
+_HARDLY_ANY = 1e-5  # of all trips
 
 
 def weekly_travel(flows: Flows, regions: Regions) -> Mobility:
@@ -65,6 +66,9 @@ def weekly_travel(flows: Flows, regions: Regions) -> Mobility:
     pairs = (origin * len(regions) + destination)[between]
     if len(pairs) > 1 and not np.isin((destination * len(regions) + origin)[between], pairs).any():
         table.note("no flow has one in the opposite direction, so all travel is taken as one-way", warning=True)
+    if lacking.all() and between.any() and travellers.sum() < _HARDLY_ANY * trips.sum():
+        few = f"only {travellers.sum():,.3g} people a week travel between regions"
+        table.note(f"{few}; check that the flows are people, not thousands or an index", warning=True)
     own = np.flatnonzero(lacking)
     return in_order(np.append(origin, own), np.append(destination, own), np.append(travellers, staying[own]), "file")
 

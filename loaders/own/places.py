@@ -11,7 +11,7 @@ import pandas as pd
 
 from epicordon.arrays import Ints
 from epicordon.errors import InputError, did_you_mean
-from epicordon.loaders.own.roles import candidates, named_by_user, plain
+from epicordon.loaders.own.roles import candidates, named_by_user, plain, rank
 from epicordon.loaders.reader.table import Table
 from epicordon.loaders.reader.wording import past_limit, quoted
 
@@ -44,9 +44,12 @@ class Place(NamedTuple):
         """Whether the name is one under which publishers hold cases that have no region yet."""
         return bool(_HOLDING.search((self.name or self.code).casefold()))
 
+    def is_called(self, label: str) -> bool:
+        return key(label) in map(key, (self.name, self.code, str(self), *self.aliases))
+
     def among(self, labels: Collection[str]) -> bool:
-        mine = (self.name, self.code, self.parent, str(self), *self.aliases)
-        return bool(labels) and not set(map(key, filter(None, mine))).isdisjoint(map(key, labels))
+        """Whether the place, or the area that it lies in, is among those labelled."""
+        return any(self.is_called(label) or key(label) == key(self.parent) for label in labels if label)
 
 
 @dataclass(frozen=True)
@@ -71,8 +74,11 @@ def has_places(table: Table) -> bool:
     return bool(named or candidates(table, "name") or candidates(table, "code"))
 
 
-def read_places(table: Table, one_row_each: bool, fallback: str | None = None) -> Places:
-    """The naming column with the most names gives the name, since a "region" may hold states or lie within one."""
+def read_places(table: Table, one_row_each: bool, always_parent: bool = True, fallback: str | None = None) -> Places:
+    """The naming column with the most names gives the name, since a "region" may hold states or lie within one.
+
+    Without `always_parent`, a larger area is kept only if some names repeat.
+    """
 
     def variety(column: str) -> int:
         return int(np.count_nonzero(np.bincount(table.cells[column].codes[~table.cells[column].equal("")])))
@@ -81,11 +87,24 @@ def read_places(table: Table, one_row_each: bool, fallback: str | None = None) -
     codes = sorted(filter(variety, candidates(table, "code")), key=variety, reverse=True)
     if names and not one_row_each:  # a code that differs on every row numbers the rows
         codes = [code for code in codes if variety(code) < len(table) or variety(names[0]) == len(table)]
-    if chosen := named_by_user("region", table.columns, table.reading) or (None if names or codes else fallback):
-        names = [chosen, *(name for name in names if name != chosen and variety(name) < variety(chosen))]
+    chosen = named_by_user("region", table.columns, table.reading) or (None if names or codes else fallback)
+    if not (chosen or names or codes):
+        blank = [*candidates(table, "name"), *candidates(table, "code")][0]
+        raise InputError(f"{table.where()}: the column {quoted(blank)} is empty, so no row has a region")
+    if chosen:
+        names = [name for name in names if name != chosen and variety(name) <= variety(chosen)]
+        if rank("code", chosen) is not None:
+            codes = [chosen, *(code for code in codes if code != chosen)]
+        else:
+            names.insert(0, chosen)
+    twins = [name for name in names if variety(name) == variety(names[0]) == _count(table, [names[0], name])]
+    if not codes and len(twins) > 1 and (named := [twin for twin in twins if plain(twin).endswith("name")]):
+        codes = [twin for twin in twins if twin not in named]  # as in `region, name`
+        names = [named[0], *(name for name in names if name not in twins)]
     name = names[0] if names else ""
-    parents = [other for other in names[1:] if 1 < variety(other) < _count(table, [name, other])]
-    parent = next((other for other in parents if _count(table, [name, other]) > variety(name)), "")
+    larger = [other for other in names[1:] if 1 < variety(other) < _count(table, [name, other])]
+    needed = [other for other in larger if _count(table, [name, other]) > variety(name)]
+    parent = next(iter(needed or larger * always_parent), "")
     if name:  # a code that many names share belongs to a larger area
         codes = [code for code in codes if variety(code) >= 0.8 * _count(_filled(table, code), [code, name])]
     aliases = [*codes[1:], *(other for other in names[1:] if variety(other) == variety(name) and other != parent)]
@@ -131,11 +150,13 @@ class Directory:
         """A position, UNKNOWN or AMBIGUOUS."""
         by_code = self._look_up(place.code, self._codes, self._aliases, self._names)
         by_name = self._look_up(str(place) if place.name else "", self._names, self._codes, self._aliases)
+        elsewhere = key(place.parent) in self._parents
         if not by_name and place.parent:
-            elsewhere = key(place.parent) in self._parents
             by_name = self._look_up(place.name, self._names, self._codes, self._aliases)
             by_name = {i for i in by_name if not (elsewhere and self.places[i].parent)}
         by_name = by_name or self._spellings.get(plain(str(place)) or "?", set())
+        if not by_name and not elsewhere:
+            by_name = self._spellings.get(plain(place.name) or "?", set())
         if by_code and by_name:
             found = by_code & by_name or by_code | by_name
         else:

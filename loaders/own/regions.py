@@ -82,7 +82,7 @@ def read_regions(table: Table, faults: list[str], also_cases: bool) -> Register:
     columns = {role: column for role in _FIGURES if (column := find(table, role))}
     if missing := ["region"] * (not has_places(table)) + ["population"] * ("population" not in columns):
         raise InputError(absence(table, missing) + (", or give a file of populations with --regions" * also_cases))
-    found = read_places(table, one_row_each=not find(table, "date"))
+    found = read_places(table, one_row_each=not find(table, "date"), always_parent=False)
     # Rows with the same code are one region, however its name is spelt.
     identities: dict[tuple[str, str], int] = {}
     merged = np.array([identities.setdefault(_identity(place), len(identities)) for place in found.distinct])
@@ -93,9 +93,12 @@ def read_regions(table: Table, faults: list[str], also_cases: bool) -> Register:
             places[position] = places[position]._replace(aliases=(*places[position].aliases, place.name))
 
     figures, faulty = {}, set()
+    totals = np.array([place.is_total and not place.among(table.reading.keep) for place in places])
     for role, column in columns.items():
         expected, least, most = _FIGURES[role]
         values = table.numbers(column, expected, faults)
+        if role != "population":  # a spreadsheet's row of totals sums the coordinates too
+            values = np.where(totals[of_row], np.nan, values)
         outside = (values < least) | (values > most)
         faults += _range_faults(table, column, outside, least, most)
         figures[role] = _one_each(table, column, np.where(outside, np.nan, values), of_row, places, faults)

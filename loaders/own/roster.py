@@ -34,8 +34,9 @@ def draw_up(reports: Reports, register: Register, calendar: Calendar, faults: li
     population = np.append(register.population, np.full(len(strangers), np.nan))
     unwanted = np.array([place.among(reading.leave_out) for place in places])
     unwanted[owner[[place.among(reading.leave_out) for place in reports.places]]] = True
-    owner_if_wanted = np.where(unwanted[owner], UNKNOWN, owner)
     labels = list(map(str, places))
+    blank = np.array([not label for label in labels])
+    owner_if_wanted = np.where((unwanted | blank)[owner], UNKNOWN, owner)
     grids = {m: tabulate(reports, m, owner_if_wanted, labels, calendar, faults) for m in reports.counts}
     cases = grids["cases"]
 
@@ -50,9 +51,16 @@ def draw_up(reports: Reports, register: Register, calendar: Calendar, faults: li
         total = _national_total(cases, population, places, reported & ~holding & ~protected, reported)
     empty = (np.arange(len(places)) >= listed) & ~(np.nan_to_num(cases) != 0).any(axis=1) & ~unwanted & ~total
     empty[owner[ambiguous]] = False
-    silent = ~reported & ~(unwanted | total | empty) & (np.arange(len(places)) < listed)
+    empty &= ~blank
+    silent = ~reported & ~(unwanted | total | empty) & (np.arange(len(places)) < listed) & ~blank
     real = ~(unwanted | holding | total | empty | silent)
 
+    if respelt := [
+        f"{quoted(place.name)} as {quoted(labels[i])}"
+        for place, i in zip(reports.places, owner, strict=True)
+        if real[i] and place.name and not places[i].is_called(place.name)
+    ]:
+        table.note(f"read {listing(sorted(respelt), 4)}")
     if unwanted.any():
         table.note(f"left out {names(unwanted)}, as set")
     if total.any():
@@ -74,9 +82,8 @@ def draw_up(reports: Reports, register: Register, calendar: Calendar, faults: li
     )
     unpeopled = (real | silent)[:listed] & ~peopled[:listed]
     unpeopled[[*register.faulty, *(i for i, place in enumerate(register.places) if place.is_holding)]] = False
-    nameless = np.array([not label for label in labels[:listed]]) & real[:listed]
     faults += first_faults(
-        unpeopled | nameless,
+        unpeopled | blank[:listed],
         lambda i: (
             f"{register.table.where(register.first_row[i])}: "
             + (

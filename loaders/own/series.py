@@ -9,18 +9,24 @@ from epicordon.loaders.own.counts import Calendar, kinds_of, last_days, running_
 from epicordon.loaders.own.roster import Roster
 from epicordon.loaders.reader.wording import first_faults, listing, quoted
 
+_STALE_AFTER_DAYS = 14
+
 
 def as_series(
     reports: Reports, roster: Roster, calendar: Calendar, regions: Regions, faults: list[str]
 ) -> dict[str, Series]:
     table = reports.table
-    if not roster.kept:
+    if np.isnan(roster.grids["cases"]).all():  # the roster's faults say why
         return {}
     grids = {measure: grid for measure, grid in roster.grids.items() if not np.isnan(grid).all()}
     for measure in roster.grids.keys() - grids.keys():
         table.note(f"the column of {measure} is empty")
     days = last_days(reports, calendar.days)
     offsets = (days - days[0]).astype(np.int64)
+    last = len(days) - 1 - np.argmax(~np.isnan(grids["cases"][:, ::-1]), axis=1)
+    if (ended := np.flatnonzero(offsets[-1] - offsets[last] > _STALE_AFTER_DAYS)).size:
+        names = listing(f"{quoted(regions.names[i])} ({days[last[i]]})" for i in ended)
+        table.note(f"the reports end early for {names}", warning=True)
     series = {}
     for measure, kind in kinds_of(reports, grids).items():
         if kind == "cumulative":

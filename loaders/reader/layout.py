@@ -79,12 +79,14 @@ def _is_note(row: Row, width: int, apart: bool) -> bool:
     prose = len(cells[0].split()) > 4 or ": " in cells[0]
     if has_values:
         return prose and short
-    return short or (len(cells) < width and (apart or prose or cells[0].endswith(".")))
+    return short or (len(cells) < width and ((apart and len(cells) == 1) or prose or cells[0].endswith(".")))
 
 
 def _is_units(row: Row, below: Row) -> bool:
     if any(map(is_value, row)):
         return False
+    if any(row) and not any(cell.strip("-:") for cell in row):
+        return True
     pairs = [(cell, value) for cell, value in zip(row, below, strict=False) if cell.casefold() not in NO_VALUE]
     over_values = sum(is_value(value) for _, value in pairs)
     return over_values > 1 or (over_values == 1 and all(is_value(value) or cell[0] in "([#" for cell, value in pairs))

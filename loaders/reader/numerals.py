@@ -24,7 +24,7 @@ _RESPELLINGS = (
     ("(\\d)[ '\u2019](\\d)", r"\1_\2"),
 )
 _GROUPED = r"[1-9]\d{0,2}(G\d{3})+|[1-9]\d?(G\d\d)+G\d{3}"  # 1,234,567 or the Indian 12,34,567
-_NUMBER = rf"^-?((\d+|{_GROUPED}|{_GROUPED.replace('G', '_')})(D\d*)?|D\d+)([eE][-+]?\d+)?$"
+_NUMBER = rf"^-?((\d+(D\d*)?|D\d+)([eE][-+]?\d+)?|({_GROUPED}|{_GROUPED.replace('G', '_')})(D\d*)?)$"
 
 
 @dataclass(frozen=True)
