@@ -9,6 +9,7 @@ from epicordon.report.wording import (
     amount,
     counted,
     listing,
+    long_date,
     money,
     percent,
     whole_percent,
@@ -47,14 +48,16 @@ def caveats(plan: ScenarioPlan, run: RunInfo) -> dict[str, str]:
     return {topic: sentence for topic, sentence in by_topic.items() if sentence}
 
 
-def poor_fits(plan: ScenarioPlan, run: RunInfo) -> int:
-    limit = run.settings.get("calibration", {}).get("poor_fit")
-    return 0 if limit is None else int((region_table(plan)["fit_error"] > limit).sum())
+def poor_fits(plan: ScenarioPlan, run: RunInfo) -> list[str]:
+    """The regions whose fit is poor, the most populous first."""
+    regions = region_table(plan).assign(label=region_labels(plan))
+    poor = regions[regions["fit_error"] > run.settings["calibration"]["poor_fit"]]
+    return poor.sort_values("population", ascending=False, kind="stable")["label"].tolist()
 
 
 def _infections(plan: ScenarioPlan, run: RunInfo) -> str:
     totals = plan.summary
-    span = f"Over the {totals['horizon_days']:,} days from {run.as_of}"
+    span = f"Over the {totals['horizon_days']:,} days from {long_date(run.as_of)},"
     before, after = amount(totals["baseline_infections"]), amount(totals["planned_infections"])
     if totals["baseline_infections"] < 0.5:
         return f"{span} the model expects no new infections, even with nothing done."
@@ -69,10 +72,10 @@ def _infections(plan: ScenarioPlan, run: RunInfo) -> str:
 
 def _cost(plan: ScenarioPlan, terms: Terms) -> str:
     totals = plan.summary
-    budget = f"{money(totals['budget'])} a resident every {totals['period_days']:,} days"
+    budget = f"{money(totals['budget'])} per resident every {totals['period_days']:,} days"
     if totals["cost"] <= 0:
         return f"No local measures are taken, on a budget of {budget}."
-    cost = f"The measures cost {money(totals['cost'])}, or {money(totals['cost_per_person'])} a resident in all"
+    cost = f"The measures cost {money(totals['cost'])}, or {money(totals['cost_per_person'])} per resident in all"
     if over := int((region_table(plan)["overrun"] > 0).sum()):
         return f"{cost}; the budget of {budget} is overrun in {terms.counted(over)}, by {money(totals['overrun'])}."
     return f"{cost}, within a budget of {budget}."
@@ -140,4 +143,5 @@ def _fit(plan: ScenarioPlan, run: RunInfo, terms: Terms) -> str:
         return ""
     limit = whole_percent(run.settings["calibration"]["poor_fit"])
     measure = plan.summary.get("measure", "cases")
-    return f"In {terms.counted(poor)} the model misses the recent weekly {measure} by more than {limit}."
+    where = f"{terms.counted(len(poor))}: {listing(poor, 3)}"
+    return f"The model misses the recent weekly {measure} by more than {limit} in {where}."

@@ -31,6 +31,7 @@ class Table:
     note: str = ""
     wide: bool = True
     regions: Sequence[int] = ()  # in a plan's report: the position of the region that each row leads to
+    unfolded: int = 20  # a table with more rows than this is folded
 
 
 @dataclass(frozen=True)
@@ -72,3 +73,4 @@ class Section:
     sentences: Sequence[str] = ()
     blocks: Sequence[Block] = ()
     label: str = ""  # a word or two for the menu; by default, an analysis's kind
+    source: str = ""  # the run that it comes from, where that is not the page's

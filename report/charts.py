@@ -83,7 +83,7 @@ def line(x: Values, y: Values, name: str = "", colour: str | None = None, dash: 
 
 def points(x: Values, y: Values, name: str = "", colour: Any = None, symbol: Any = "circle", **more: Any) -> Trace:
     style = {"color": colour, "symbol": symbol, "size": 8}
-    return {"type": "scatter", "mode": "markers", **_series(x, y, name), "marker": style, **more}
+    return {"type": "scatter", "mode": "markers", **_series(x, y, name), "marker": style, "cliponaxis": False, **more}
 
 
 def bars(x: Values, y: Values, name: str = "", colour: Any = None, **more: Any) -> Trace:

@@ -15,7 +15,6 @@ from epicordon.report.charts import TEMPLATE, inert
 from epicordon.report.tables import is_missing, printable, shown_columns
 
 _FIRST_ROWS = 12
-_NEVER_FOLDED_ROWS = 20
 _LONG_TEXT = 28  # characters; a column with longer text wraps
 
 
@@ -66,7 +65,7 @@ def _grid(table: Table) -> dict[str, Any]:
         else:
             opening = ["<td class=long>" if max(map(len, cells), default=0) > _LONG_TEXT else "<td>"] * len(cells)
         stacks.append([tag + text for tag, text in zip(opening, texts, strict=True)])
-    shown = len(table.rows) if len(table.rows) <= _NEVER_FOLDED_ROWS else _FIRST_ROWS
+    shown = len(table.rows) if len(table.rows) <= table.unfolded else _FIRST_ROWS
     rows = (f"<tr{' hidden' * (i >= shown)}>{''.join(row)}" for i, row in enumerate(zip(*stacks, strict=True)))
     return {
         "headings": [(heading, numeric) for heading, _, numeric in columns],

@@ -88,7 +88,7 @@ def _figures(rows: pd.DataFrame) -> dict[str, "pd.Series[float]"]:
 
 
 def _not_reached(regions: pd.DataFrame, terms: Terms) -> _Listing:
-    title = "Not reached, with the budget a resident and period that would do"
+    title = "Not reached, with the budget per resident and period that would do"
     title, missed = _shortened(title, regions[regions["status"] != "reached"], _MOST_EXCEPTIONS)
     columns = {
         terms.region.capitalize(): missed["name"],

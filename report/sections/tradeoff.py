@@ -54,7 +54,7 @@ def _points(chosen: pd.DataFrame, policy: str, reaches: bool, regions: str) -> T
     reached = [f"{row['reached']:,.0f} of {row['regions']:,.0f}" for _, row in chosen.iterrows()]
     details = [
         (f"Budget {money(row['budget'])}" if policy == "plan" else name)
-        + f"\n{money(row['cost_per_person'])} a resident, {percent(row['travel_cut'])} of travel cut"
+        + f"\n{money(row['cost_per_person'])} per resident, {percent(row['travel_cut'])} of travel cut"
         + f"\n{tally} {regions} reach the target"
         for tally, (_, row) in zip(reached, chosen.iterrows(), strict=True)
     ]
