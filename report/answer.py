@@ -16,6 +16,11 @@ from epicordon.report.wording import (
 )
 from epicordon.results import ScenarioPlan
 
+_UNMEASURED = {
+    "inferred": " The routes are inferred from the cases, so their travellers stand for exposure, not counted journeys.",
+    "gravity": " The routes' travellers are estimated from populations and distances, not counted.",
+}
+
 
 def answer(plan: ScenarioPlan, run: RunInfo) -> list[str]:
     label = [SYNTHETIC] if run.synthetic else []
@@ -88,7 +93,7 @@ def _travel(plan: ScenarioPlan, terms: Terms) -> str:
     return (
         f"Restrictions on {totals['routes_restricted']:,} of {counted(totals['routes'], 'route')} cut "
         f"{percent(totals['travel_cut'])} of travel between {terms.regions}, or {amount(totals['travellers_cut'])} "
-        "travellers a week; that loss is not in the cost."
+        f"travellers a week; that loss is not in the cost.{_UNMEASURED.get(totals['mobility_method'], '')}"
     )
 
 

@@ -2,40 +2,39 @@
 
 import json
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from epicordon.analysis import Analysis
-from epicordon.errors import InputError
+from epicordon.errors import InputError, did_you_mean
 from epicordon.report.disk import check_folder, write_text
+from epicordon.report.exports import write_graphml, write_json
 from epicordon.report.frames import iteration_table, period_table, region_table, restriction_table, state_table
-from epicordon.report.page import write_plan_report
+from epicordon.report.page import write_analysis_report, write_plan_report
 from epicordon.report.replay import replay_document
+from epicordon.report.sections import tables_of
 from epicordon.report.tables import write_csv
-from epicordon.results import PlanRun
+from epicordon.results import PlanRun, ScenarioPlan
 
 _log = logging.getLogger(__name__)
 
-_PLAN_FILES = (
-    "regions.csv",
-    "restrictions.csv",
-    "periods.csv",
-    "iterations.csv",
-    "states.csv",
-    "replay.json",
-    "report.html",
-)
+FORMATS = ("html", "csv", "json", "graphml")
+DEFAULT_FORMATS = ("html", "csv")
+
+_Writers = dict[Path, Callable[[Path], None]]
+_PLAN_FILES = ("regions.csv", "restrictions.csv", "periods.csv", "iterations.csv", "replay.json", "report.html")
 _STATES_HEADER = b"id,name,population,baseline_infections,planned_infections,ratio,counties,"
 
 
-def check_writable(folder: Path, inputs: Iterable[Path | str | None] = ()) -> None:
+def check_writable(folder: Path, inputs: Iterable[Path | str | None] = (), names: Iterable[str] = _PLAN_FILES) -> None:
     """Refuse, before any work, a folder that cannot take the files, or where one would replace an input."""
     check_folder(folder)
     given = [Path(path) for path in inputs if path and Path(path).is_file()]
     faults = []
-    for path in (folder / name for name in _PLAN_FILES):
+    for path in (folder / name for name in names):
         if path.is_dir():
             faults.append(f"cannot write {path}: it is a folder; move it, or choose another --out")
         elif path.exists() and any(map(path.samefile, given)):
@@ -45,42 +44,79 @@ def check_writable(folder: Path, inputs: Iterable[Path | str | None] = ()) -> No
 
 
 def write_plan(result: PlanRun, folder: Path, analyses: Sequence[Analysis] = ()) -> None:
-    write_plan_tables(result, folder)
-    write_plan_pages(result, folder, analyses)
+    write_run(result, folder, DEFAULT_FORMATS, analyses)
 
 
-def write_plan_tables(result: PlanRun, folder: Path) -> None:
-    """The CSV files and replay.json."""
-    data = result.run.settings.get("data", {})
-    places = scenario_folders(result, folder)
-    for place in places.values():
-        check_writable(place, (data.get(name) for name in ("cases", "regions", "mobility")))
-    for scenario, place in places.items():
-        plan = result.plans[scenario]
-        write_csv(region_table(plan), place / "regions.csv")
-        write_csv(restriction_table(plan), place / "restrictions.csv")
-        write_csv(period_table(plan, np.datetime64(result.run.as_of)), place / "periods.csv")
-        write_csv(iteration_table(plan), place / "iterations.csv")
-        write_text(place / "replay.json", json.dumps(replay_document(plan), separators=(",", ":"), allow_nan=False))
-        if (states := state_table(plan)) is not None:
-            write_csv(states, place / "states.csv")
-    _warn_of_leftovers(result, folder)
+def write_analysis(analysis: Analysis, folder: Path) -> None:
+    write_run(analysis, folder)
 
 
-def write_plan_pages(result: PlanRun, folder: Path, analyses: Sequence[Analysis] = ()) -> None:
-    for scenario, place in scenario_folders(result, folder).items():
-        write_plan_report(result, place / "report.html", analyses if scenario == "central" else (), scenario)
+def write_run(
+    result: PlanRun | Analysis,
+    folder: Path,
+    formats: Collection[str] = DEFAULT_FORMATS,
+    analyses: Sequence[Analysis] = (),
+) -> list[Path]:
+    """Returns the files written. If any of them is refused, none is written. `analyses` join a plan's report."""
+    if unknown := [name for name in formats if name not in FORMATS]:
+        raise InputError(*(f'"{name}" is not a format{did_you_mean(name, FORMATS)}' for name in unknown))
+    if isinstance(result, PlanRun):
+        writers = _plan_writers(result, folder, formats, analyses)
+    else:
+        writers = _analysis_writers(result, folder, formats)
+    if "json" in formats:
+        writers[folder / "run.json"] = partial(write_json, result)
+    data = result.run.settings.get("data", {}) if result.run else {}
+    inputs = [data.get(name) for name in ("cases", "regions", "mobility")]
+    for place in dict.fromkeys(path.parent for path in writers):
+        check_writable(place, inputs, [path.name for path in writers if path.parent == place])
+    for path, write in writers.items():
+        write(path)
+    if isinstance(result, PlanRun) and "csv" in formats:
+        _warn_of_leftovers(folder, writers)
+    return list(writers)
 
 
-def scenario_folders(result: PlanRun, folder: Path) -> dict[str, Path]:
-    return {scenario: folder if scenario == "central" else folder / scenario for scenario in result.plans}
+def _plan_writers(result: PlanRun, folder: Path, formats: Collection[str], analyses: Sequence[Analysis]) -> _Writers:
+    writers: _Writers = {}
+    for scenario, plan in result.plans.items():
+        place, guests = (folder, analyses) if scenario == "central" else (folder / scenario, ())
+        if "csv" in formats:
+            tables = {
+                "regions.csv": region_table(plan),
+                "restrictions.csv": restriction_table(plan),
+                "periods.csv": period_table(plan, np.datetime64(result.run.as_of)),
+                "iterations.csv": iteration_table(plan),
+                "states.csv": state_table(plan),
+            }
+            writers |= {place / name: partial(write_csv, rows) for name, rows in tables.items() if rows is not None}
+            writers[place / "replay.json"] = partial(_write_replay, plan)
+        if "html" in formats:
+            writers[place / "report.html"] = partial(write_plan_report, result, analyses=guests, scenario=scenario)
+        if "graphml" in formats:
+            writers[place / "network.graphml"] = partial(write_graphml, result, scenario=scenario)
+    return writers
 
 
-def _warn_of_leftovers(result: PlanRun, folder: Path) -> None:
+def _analysis_writers(analysis: Analysis, folder: Path, formats: Collection[str]) -> _Writers:
+    if "graphml" in formats:
+        raise InputError(f"GraphML holds a plan's routes, and a {analysis.kind} run has none; choose html, csv or json")
+    writers: _Writers = {}
+    if "csv" in formats:
+        writers |= {folder / name: partial(write_csv, rows) for name, rows in tables_of(analysis).items()}
+    if "html" in formats:
+        writers[folder / "report.html"] = partial(write_analysis_report, analysis)
+    return writers
+
+
+def _write_replay(plan: ScenarioPlan, path: Path) -> None:
+    write_text(path, json.dumps(replay_document(plan), separators=(",", ":"), allow_nan=False))
+
+
+def _warn_of_leftovers(folder: Path, written: Collection[Path]) -> None:
     """Nothing is deleted, but an earlier run's files must not pass for this one's."""
-    leftovers = [path.parent for path in sorted(folder.glob("*/replay.json")) if path.parent.name not in result.plans]
-    states = folder / "states.csv"
-    if states.is_file() and state_table(result.central) is None:
+    leftovers = [path.parent for path in sorted(folder.glob("*/replay.json")) if path not in written]
+    if (states := folder / "states.csv") not in written and states.is_file():
         with states.open("rb") as file:
             if _STATES_HEADER in file.readline(200):
                 leftovers.append(states)

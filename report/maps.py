@@ -85,7 +85,7 @@ def amount_layer(
     if edges is None:
         edges = _round_quantiles(known[known > 0], len(colours), brief)
     steps = [brief(edge) for edge in edges]
-    labels = ["some"]
+    labels = [f"up to {brief(np.nanmax(known, initial=0))}"]
     if steps:
         labels = [
             f"under {steps[0]}",
@@ -111,7 +111,7 @@ def _round_quantiles(values: "np.ndarray[Any, Any]", classes: int, brief: Callab
     for quantile in np.quantile(values, np.arange(1, classes) / classes) if len(values) else ():
         choices = _ROUND_NUMBERS * 10 ** np.floor(np.log10(quantile))
         edge = float(choices[np.abs(choices - quantile).argmin()])
-        if brief(edge) != brief(0):
+        if brief(edge) != brief(0) and values.min() < edge < 0.999 * values.max():
             edges[brief(edge)] = edge
     return list(edges.values())
 

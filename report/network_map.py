@@ -71,8 +71,8 @@ def _laid_out(links: pd.DataFrame, population: Floats) -> Floats:
     graph.add_nodes_from(chosen.tolist())
     graph.add_weighted_edges_from(zip(kept["origin"], kept["destination"], weights, strict=True))
     # A hub with a weak tie to all keeps unconnected groups from drifting apart.
-    graph.add_weighted_edges_from((-1, region, 0.1) for region in chosen.tolist())
-    layout = networkx.spring_layout(graph, seed=0)
+    graph.add_weighted_edges_from((-1, region, 0.3) for region in chosen.tolist())
+    layout = networkx.spring_layout(graph, k=2 / np.sqrt(len(graph)), seed=0)
     found = np.array([layout[region] for region in chosen])
     points = np.full((len(population), 2), np.nan)
     points[chosen] = found / np.maximum(np.ptp(found, axis=0), 1e-9) * (np.array([WIDTH, TALLEST]) - 2 * _BORDER)
@@ -80,13 +80,14 @@ def _laid_out(links: pd.DataFrame, population: Floats) -> Floats:
 
 
 def _apart(centres: Floats, radii: Floats, height: int) -> Floats:
-    """Nudge circles until none hides another."""
+    """Nudge circles until none hides another, leaving room for labels where there are few."""
+    room = 2 * _LINE_HEIGHT if len(centres) <= _MOST_LABELS else 3
     turn = np.arange(len(centres))
     centres = centres + 0.01 * np.column_stack([np.cos(turn), np.sin(turn)])  # parts those on the very same spot
     for _ in range(30):
         offsets = centres[:, None] - centres
         distance = np.hypot(offsets[..., 0], offsets[..., 1]) + np.eye(len(centres)) * WIDTH
-        overlap = np.maximum(radii[:, None] + radii + 3 - distance, 0)
+        overlap = np.maximum(radii[:, None] + radii + room - distance, 0)
         if overlap.max() < 1:
             break
         centres = centres + (offsets * (overlap / (distance + 1e-9) / 2)[..., None]).sum(axis=1)
@@ -94,14 +95,15 @@ def _apart(centres: Floats, radii: Floats, height: int) -> Floats:
 
 
 def _labels(wanted: Ints, centres: Floats, radii: Floats, names: Sequence[str]) -> list[tuple[int, float, float, str]]:
-    """Below its circle, or else above; a label that would cover an earlier one is left out."""
+    """Below its circle, or else above; a label that would cover a circle or an earlier label is left out."""
     labels: list[tuple[int, float, float, str]] = []
     for region in wanted.tolist():
         name = names[region]
         text = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
         x, centre = centres[region]
         for y in centre + np.array([1, -1]) * (radii[region] + 0.6 * _LINE_HEIGHT):
-            if not any(
+            beside = np.abs(centres - (x, y)) + 2 - radii[:, None] < (_LETTER_WIDTH * len(text) / 2, _LINE_HEIGHT / 2)
+            if not beside.all(axis=1).any() and not any(
                 abs(y - other_y) < _LINE_HEIGHT and abs(x - other_x) < _LETTER_WIDTH * (len(text) + len(other)) / 2
                 for _, other_x, other_y, other in labels
             ):

@@ -38,23 +38,17 @@ def maps_section(view: PlanView) -> Section:
         category_layer("Main measure", regions["main_measure"], _MEASURE_COLOURS, regions["strategy"]),
         _cost_layer(regions),
     ]
-    hint = f"Click a {terms.region} for its plan. {view.basemap.note}"
+    hint = f"The target is a fall of {terms.cut}. Click a {terms.region} for its plan. {view.basemap.note}"
     main = "The main measure is the one that stops the most transmission."
-    blocks: list[Block] = [
-        map_panel(
-            f"Fall in {terms.burden}",
-            outcomes,
-            note=f"The target is a fall of {terms.cut}. {hint}",
-            wide=view.wide_maps,
-        ),
+    title, fall = f"What each {terms.region} does, and gains", f"Fall in {terms.burden}"
+    if view.basemap.is_network:
+        network = map_panel(f"{fall}, and the chosen strategy", [*outcomes, *means], note=hint, wide=True)
+        return Section(title, [_spread(view)], [network], "Network")
+    maps = [
+        map_panel(fall, outcomes, note=hint, wide=view.wide_maps),
         map_panel("Chosen strategy", means, note=main, wide=view.wide_maps),
     ]
-    return Section(
-        f"What each {terms.region} does, and gains",
-        [_spread(view)],
-        blocks,
-        "Maps" if not view.basemap.is_network else "Network",
-    )
+    return Section(title, [_spread(view)], maps, "Maps")
 
 
 def states_section(view: PlanView) -> Section | None:
@@ -101,7 +95,7 @@ def routes_section(view: PlanView) -> Section:
     sentence = (
         f"The plan restricts {counted(len(routes), 'route')} into {terms.counted(affected)}, and closes {closed:,} of "
         f"them. The largest loss is from {labels[first['start']]} to {labels[first['end']]}: "
-        f"{amount(first['travellers_cut'])} of the {amount(totals['travellers_cut'])} travellers a week who are stopped."
+        f"{amount(first['travellers_cut'])} of the {amount(totals['travellers_cut'])} travellers lost a week."
     )
     drawn = "the restricted routes" if len(routes) <= MOST_ARCS else f"the {MOST_ARCS} routes that lose most"
     note = f"Arrows are {drawn}; a wider one loses more. Point at a {terms.region} to see those into it."

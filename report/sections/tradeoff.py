@@ -5,10 +5,9 @@ import pandas as pd
 from epicordon.analysis import Analysis
 from epicordon.report.blocks import Chart, Section, Table
 from epicordon.report.charts import BLUE, GREEN, PALE, PURPLE, Trace, chart, line, points
-from epicordon.report.frames import finding_table
+from epicordon.report.tradeoff import tradeoff_table
 from epicordon.report.wording import count, money, nouns, percent
 
-_COLUMNS = ["policy", "budget", "cost", "cost_per_person", "travel_cut", "reached", "regions", "ratio", "strategy"]
 _POLICIES = {
     "plan": ("Measures and travel cuts", BLUE, "circle"),
     "tailored": ("Tailored measures alone", GREEN, "diamond"),
@@ -18,11 +17,15 @@ _POLICIES = {
 
 def section(analysis: Analysis) -> Section:
     regions = nouns(analysis.run.level if analysis.run else "region")[1]
-    policies = finding_table(analysis).reindex(columns=_COLUMNS)
+    policies = tradeoff_table(analysis)
     policies["rank"] = policies["policy"].map(list(_POLICIES).index)
     policies = policies.sort_values(["rank", "budget"])
     blocks = (_chart(policies, regions), _table(policies, regions))
     return Section("What spending buys in open travel", analysis.summary.get("sentences", ()), blocks, "Trade-off")
+
+
+def tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
+    return {"tradeoff.csv": tradeoff_table(analysis)}
 
 
 def _chart(policies: pd.DataFrame, regions: str) -> Chart:
