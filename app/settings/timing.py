@@ -16,8 +16,8 @@ class Measure(Section):
     """The share of its rate that the measure removes while it is in force."""
     earliest_day: int = Field(14, ge=0)
     """The measure starts on this day or later."""
-    longest_days: int = Field(ge=0)
-    """The measure lasts this long at most; 0 rules it out."""
+    longest_days: int = Field(ge=1)
+    """The measure lasts this long at most."""
     burden: float = Field(gt=0)
     """How heavy a day of it is. It only decides between schedules that score about the same."""
 
@@ -25,8 +25,8 @@ class Measure(Section):
 class Masks(Measure):
     strength: float = Field(1 / 3, ge=0, le=1)
     """The share of the infectious rate that masks remove."""
-    longest_days: int = Field(730, ge=0)
-    """Masks are worn this long at most; 0 rules them out."""
+    longest_days: int = Field(730, ge=1)
+    """Masks are worn this long at most."""
     burden: float = Field(1.0, gt=0)
     """How heavy a day of masks is."""
 
@@ -34,8 +34,8 @@ class Masks(Measure):
 class Lockdown(Measure):
     strength: float = Field(0.9, ge=0, le=1)
     """The share of the contact rate that a lockdown removes."""
-    longest_days: int = Field(14, ge=0)
-    """A lockdown lasts this long at most; 0 rules it out."""
+    longest_days: int = Field(14, ge=1)
+    """A lockdown lasts this long at most."""
     burden: float = Field(10.0, gt=0)
     """How heavy a day of lockdown is."""
 
@@ -43,8 +43,8 @@ class Lockdown(Measure):
 class Shielding(Measure):
     strength: float = Field(0.5, ge=0, le=1)
     """The share of the hospitalised fraction that shielding the frail removes."""
-    longest_days: int = Field(84, ge=0)
-    """Shielding lasts this long at most; 0 rules it out."""
+    longest_days: int = Field(84, ge=1)
+    """Shielding lasts this long at most."""
     burden: float = Field(3.0, gt=0)
     """How heavy a day of shielding is."""
 
@@ -103,10 +103,17 @@ class TimingSettings(StudySettings):
     """The axes of the space in which a trajectory is scored, each with its weight."""
     tolerance: float = Field(0.01, ge=0, lt=1)
     """Recommend the lightest schedule that gives up no more than this share of the best one's gain."""
+    lockdown_load: float = Field(0.15, ge=0)
+    """Recommend a lockdown only where, without one, patients would fill at least this share of the beds."""
+    measures: list[MeasureName] = Field(["masks", "lockdown", "shielding"])
+    """The measures that may be used."""
     masks: Masks = Field(default_factory=Masks)
     lockdown: Lockdown = Field(default_factory=Lockdown)
     shielding: Shielding = Field(default_factory=Shielding)
     spread: Spread = Field(default_factory=Spread)
+
+    def allows(self, name: str) -> bool:
+        return name in self.measures and getattr(self, name).strength > 0
 
     @model_validator(mode="after")
     def _deaths_are_among_patients(self) -> Self:

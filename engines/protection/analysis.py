@@ -35,6 +35,7 @@ def analyse(selection: Selection | None, settings: Settings) -> Analysis:
     """The chosen regions, or plain parameters where there are none."""
     rules = settings.protection
     summary = {name: getattr(rules, name) for name in ("network", "steps", "replicates", "seed")}
+    summary["rules"] = [f"{name} {value:g}" for name, value in rules.changed() if value is not None]
     summary |= {"sweeps": list(rules.sweeps), "seir_days": _some_days(rules.companion).tolist()}
     summary["seir_transmission"] = curve(two_speed(np.array(summary["seir_days"], float), rules.companion))
     if selection is None:
@@ -104,7 +105,7 @@ def _with_and_without(experiment: Experiment, pressure: Pressure | None) -> tupl
 
 
 def _figures(means: Floats, unprotected: Floats) -> Values:
-    values = {}
+    values: Values = {}
     for name, shares in (("infected", means[:, 0]), ("unprotected_infected", unprotected)):
         values |= dict(zip((name, f"{name}_low", f"{name}_high"), interval(shares).tolist(), strict=True))
     return values | dict(zip(MEANS[1:], means[:, 1:].mean(axis=0).tolist(), strict=True))
@@ -125,7 +126,7 @@ def _sweeps(experiment: Experiment, pressure: Pressure | None) -> Values:
     settings = experiment.settings
     if not settings.sweeps:
         return {}
-    origin, link = probabilities(settings, pressure, experiment.contacts(settings, 0))
+    origin, link = map(np.asarray, probabilities(settings, pressure, experiment.contacts(settings, 0)))
     resting = settings.model_dump() | {"origin_probability": np.mean(origin), "link_probability": np.mean(link)}
     values, points, shares = {}, [], []
     for name, given in settings.sweeps.items():

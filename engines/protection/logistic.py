@@ -27,11 +27,15 @@ def fit_logistic(parameters: Floats, shares: Floats) -> Logistic:
     design = np.column_stack([(parameters - centre) / scale, np.ones(len(shares))])
     start = np.linalg.lstsq(design, logit(shares.clip(1e-6, 1 - 1e-6)))[0]
 
+    def misses(coefficients: Floats) -> Floats:
+        fitted: Floats = expit(design @ coefficients)
+        return fitted - shares
+
     def slopes(coefficients: Floats) -> Floats:
         fitted: Floats = expit(design @ coefficients)
         return design * (fitted * (1 - fitted))[:, None]
 
     # Small shares have small gradients, which the default tolerance would take for convergence.
-    fit = least_squares(lambda coefficients: expit(design @ coefficients) - shares, start, slopes, gtol=1e-15)
+    fit = least_squares(misses, start, slopes, gtol=1e-15)
     weights = fit.x[:-1] / scale
     return Logistic(weights, float(fit.x[-1] - weights @ centre), float(np.sqrt(np.mean(fit.fun**2))))

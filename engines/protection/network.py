@@ -22,21 +22,18 @@ class Contacts:
     first: Indices
     neighbours: Indices
     centrality: Floats  # eigenvector centrality, the highest being 1
+    reach: float  # its eigenvalue: the links by which an infection multiplies, hubs counting for more
 
     @classmethod
     def of(cls, agents: int, one_end: Ints, other_end: Ints) -> "Contacts":
         ends = (np.concatenate([one_end, other_end]), np.concatenate([other_end, one_end]))
         links = coo_array((np.ones(len(ends[0])), ends), shape=(agents, agents)).tocsr()
         links.data[:] = 1  # a pair given twice is one link
-        return cls(links.indptr.astype(np.uint32), links.indices.astype(np.uint32), _centrality(links))
+        return cls(links.indptr.astype(np.uint32), links.indices.astype(np.uint32), *_centrality(links))
 
     @property
     def agents(self) -> int:
         return len(self.centrality)
-
-    @property
-    def mean_degree(self) -> float:
-        return len(self.neighbours) / self.agents
 
 
 def small_world(agents: int, degree: int, rewiring: float, generator: np.random.Generator) -> Contacts:
@@ -45,7 +42,8 @@ def small_world(agents: int, degree: int, rewiring: float, generator: np.random.
     far = (near + np.tile(np.arange(1, degree // 2 + 1), agents)) % agents
 
     def pairs(one: Ints, other: Ints) -> Ints:
-        return np.minimum(one, other) * agents + np.maximum(one, other)
+        keys: Ints = np.minimum(one, other) * agents + np.maximum(one, other)
+        return keys
 
     moving = np.flatnonzero(generator.random(len(near)) < rewiring)
     # In a nearly complete network a link may find no free partner, and then stays.
@@ -69,10 +67,10 @@ def busiest_routes(network: Network, per_region: int) -> Contacts:
     return Contacts.of(network.regions, network.origin[kept], network.destination[kept])
 
 
-def _centrality(links: "csr_array[np.float64]") -> Floats:
+def _centrality(links: "csr_array[np.float64]") -> tuple[Floats, float]:
     ones = np.ones(links.shape[0])
     degrees = np.diff(links.indptr)
     if degrees.min() == degrees.max():
-        return ones
-    vector: Floats = np.abs(eigsh(links, k=1, which="LA", v0=ones, tol=1e-8, rng=0)[1][:, 0])
-    return vector / float(vector.max())
+        return ones, float(degrees[0])
+    values, vectors = eigsh(links, k=1, which="LA", v0=ones, tol=1e-8)
+    return np.abs(vectors[:, 0]) / np.abs(vectors).max(), float(values[0])

@@ -73,12 +73,12 @@ class Experiment:
 
 
 def probabilities(rules: AgentRules, pressure: Pressure | None, contacts: Contacts) -> tuple[ArrayLike, ArrayLike]:
-    """p_n and p_l. For a region a step is one infectious period, in which an agent exposes R of its neighbours."""
+    """p_n and p_l. For a region a step is one infectious period, in which exposures multiply by R."""
     origin: ArrayLike = _PAPER_ORIGIN_PROBABILITY
     link: ArrayLike = _PAPER_LINK_PROBABILITY
     if pressure is not None:
         origin = pressure.share_infectious
-        link = np.minimum(np.divide(pressure.reproduction_number, max(contacts.mean_degree, 1)), 1)
+        link = np.minimum(np.divide(pressure.reproduction_number, max(contacts.reach, 1)), 1)
     return (
         origin if rules.origin_probability is None else rules.origin_probability,
         link if rules.link_probability is None else rules.link_probability,

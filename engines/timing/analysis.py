@@ -12,7 +12,7 @@ from epicordon.arrays import Ints
 from epicordon.engines.findings import Selection, curve, plain_finding
 from epicordon.engines.timing.model import INDICATORS, INPUTS, MEASURES, NO_MEASURES, OUTCOMES, Simulator
 from epicordon.engines.timing.outbreaks import Place, plain_place, regional_places
-from epicordon.engines.timing.search import Choices, Search, by_starting_week, search, start_weeks
+from epicordon.engines.timing.search import Choices, Search, by_starting_week, lightest, search, start_weeks
 from epicordon.engines.timing.sensitivity import sensitivity
 from epicordon.settings import Settings
 from epicordon.settings.timing import Indicator, TimingSettings
@@ -24,6 +24,7 @@ _ALTERNATIVES = {
     "masks_and_lockdown": ("masks", "lockdown"),
     "shielding": ("shielding",),
 }
+_TYPICAL_BEDS_A_HEAD = 0.0025  # the US states' staffed beds in CovidCareMap
 _SOURCE_WARNINGS = {
     "pooled": "too few admissions are reported, so the hospitalised fraction is that of the other regions",
     "assumed": "no recent admissions are tracked, so the hospitalised fraction is disease.hospitalisation_ratio",
@@ -36,6 +37,7 @@ def analyse(selection: Selection | None, settings: Settings) -> Analysis:
     timing, choices = settings.timing, Choices(settings.timing)
     summary: dict[str, Any] = {
         "horizon_days": timing.horizon_days,
+        "lockdown_load": timing.lockdown_load,
         "indicators": list(timing.indicators),
         "weights": list(timing.indicators.values()),
         "axes": _axes(timing),
@@ -77,22 +79,20 @@ def _study(place: Place, settings: TimingSettings, choices: Choices, charted: bo
     outbreak, horizon = place.outbreak, settings.horizon_days
     simulator = Simulator(outbreak, settings)
     found = search(simulator, choices)
-    # Any measure shaves something off a fading epidemic's score, which is no reason to impose it.
-    growing = outbreak.reproduction_number > 1
-    schedule = found.recommended if growing else NO_MEASURES[0]
+    status, schedule = _recommend(place, simulator, choices, found)
     pair = np.array([NO_MEASURES[0], schedule])
     outcomes = simulator.outcomes(pair)
     paths = simulator.trajectories(pair, 2 * horizon)
     patients = paths[:, INDICATORS.index("hospitalised")] * place.population
 
     values: dict[str, Any] = {
-        "status": "growing" if growing else "declining",
+        "status": status,
         "reproduction_number": outbreak.reproduction_number,
         "schedule": in_words(schedule),
         "best_score": float(found.scores.min()),
     }
-    for name, (first, days) in zip(MEASURES, schedule.tolist(), strict=True):
-        values |= {f"{name}_start": first if days else None, f"{name}_days": days}
+    for measure, (first, days) in zip(MEASURES, schedule.tolist(), strict=True):
+        values |= {f"{measure}_start": first if days else None, f"{measure}_days": days}
     for column, mode in enumerate(("passive", "active")):
         for name, value in zip(OUTCOMES, outcomes[:, column].tolist(), strict=True):
             values[f"{mode}_{name}"] = value if name == "score" else value * place.population
@@ -116,6 +116,18 @@ def _study(place: Place, settings: TimingSettings, choices: Choices, charted: bo
     return values
 
 
+def _recommend(place: Place, simulator: Simulator, choices: Choices, found: Search) -> tuple[str, Ints]:
+    """The score knows no costs: any measure shaves something off it, however small or fading the epidemic."""
+    if place.outbreak.reproduction_number <= 1:
+        return "declining", NO_MEASURES[0]
+    milder = lightest(simulator, choices, found.without("lockdown"))
+    peak = simulator.outcomes(milder[None])[OUTCOMES.index("peak_hospitalised"), 0]
+    beds_a_head = place.beds / place.population if place.beds else _TYPICAL_BEDS_A_HEAD
+    if peak < simulator.settings.lockdown_load * beds_a_head:
+        return "manageable", milder
+    return "pressing", lightest(simulator, choices, found)
+
+
 def _details(simulator: Simulator, found: Search, schedules: Ints) -> dict[str, Any]:
     outbreak, settings = simulator.outbreak, simulator.settings
     axes = [INDICATORS.index(name) for name in _axes(settings)]
@@ -134,8 +146,7 @@ def _details(simulator: Simulator, found: Search, schedules: Ints) -> dict[str, 
 
 
 def _alternatives(settings: TimingSettings) -> dict[str, tuple[str, ...]]:
-    allowed = {name for name in MEASURES if getattr(settings, name).longest_days and getattr(settings, name).strength}
-    return {name: together for name, together in _ALTERNATIVES.items() if allowed.issuperset(together)}
+    return {name: together for name, together in _ALTERNATIVES.items() if all(map(settings.allows, together))}
 
 
 def _axes(settings: TimingSettings) -> list[Indicator]:

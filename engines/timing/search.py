@@ -8,7 +8,7 @@ import numpy as np
 
 from epicordon.arrays import Floats, Ints
 from epicordon.engines.timing.model import MEASURES, NO_MEASURES, Simulator
-from epicordon.settings.timing import Measure, TimingSettings
+from epicordon.settings.timing import Measure, MeasureName, TimingSettings
 
 _MOST_COARSE_STARTS = 26
 _UNUSED = np.zeros((1, 2), dtype=np.int64)
@@ -18,26 +18,28 @@ _UNUSED = np.zeros((1, 2), dtype=np.int64)
 class Search:
     best: Ints  # the best schedule found for each combination of measures, beginning with none
     scores: Floats
-    recommended: Ints  # one schedule
+
+    def without(self, measure: MeasureName) -> "Search":
+        kept = self.best[:, MEASURES.index(measure), 1] == 0
+        return Search(self.best[kept], self.scores[kept])
 
 
 class Choices:
     """What the limits allow, as (first day, length) pairs for each of the MEASURES."""
 
     def __init__(self, settings: TimingSettings) -> None:
-        measures: list[Measure] = [getattr(settings, name) for name in MEASURES]
-        self.burdens = np.array([measure.burden for measure in measures])
-        self.windows = [_windows(measure, settings.horizon_days, settings.step_days) for measure in measures]
+        self.burdens = np.array([getattr(settings, name).burden for name in MEASURES])
+        self.windows = [_windows(name, settings) for name in MEASURES]
         self.combinations = sorted(
             product(*([False, True] if len(windows) else [False] for windows in self.windows)),
             key=lambda used: (sum(used), used[::-1]),
         )
-        self.coarse = every_schedule([_longest_at_some_starts(windows) for windows in self.windows])
+        self.coarse = _every_schedule([_longest_at_some_starts(windows) for windows in self.windows])
         in_use = self.coarse[:, :, 1] > 0
         self.members = [np.flatnonzero((in_use == used).all(axis=1)) for used in self.combinations]
 
 
-def every_schedule(windows: list[Ints]) -> Ints:
+def _every_schedule(windows: list[Ints]) -> Ints:
     """All combinations of each measure's windows, or of its absence."""
     options = [np.vstack([_UNUSED, choices]) for choices in windows]
     picks = np.indices([len(choices) for choices in options]).reshape(len(options), -1)
@@ -49,7 +51,12 @@ def search(simulator: Simulator, choices: Choices) -> Search:
     coarse = simulator.scores(choices.coarse)
     seeds = [choices.coarse[members[coarse[members].argmin()]] for members in choices.members]
     best = np.array([_descend(seed, choices.windows, simulator.scores) for seed in seeds])
-    scores = simulator.scores(best)
+    return Search(best, simulator.scores(best))
+
+
+def lightest(simulator: Simulator, choices: Choices, found: Search) -> Ints:
+    """Shorten and drop measures for as long as the score stays within the tolerance of the best."""
+    best, scores = found.best, found.scores
     enough = scores.min() + simulator.settings.tolerance * (scores[0] - scores.min())
 
     def burden_if_enough(schedules: Ints) -> Floats:
@@ -59,7 +66,8 @@ def search(simulator: Simulator, choices: Choices) -> Search:
 
     optional = [np.vstack([_UNUSED, windows]) for windows in choices.windows]
     trimmed = np.array([_descend(seed, optional, burden_if_enough) for seed in best[scores <= enough]])
-    return Search(best, scores, trimmed[burden_if_enough(trimmed).argmin()])
+    schedule: Ints = trimmed[burden_if_enough(trimmed).argmin()]
+    return schedule
 
 
 def start_weeks(settings: TimingSettings) -> Ints:
@@ -78,7 +86,9 @@ def by_starting_week(settings: TimingSettings, together: tuple[str, ...]) -> Int
     return schedules
 
 
-def _windows(measure: Measure, horizon_days: int, step_days: int) -> Ints:
+def _windows(name: str, settings: TimingSettings) -> Ints:
+    measure: Measure = getattr(settings, name)
+    horizon_days, step_days = settings.horizon_days, settings.step_days
     starts = {measure.earliest_day, *range(0, horizon_days, step_days)}
     windows = [
         (start, length)
@@ -86,7 +96,7 @@ def _windows(measure: Measure, horizon_days: int, step_days: int) -> Ints:
         if start >= measure.earliest_day and (longest := min(measure.longest_days, horizon_days - start)) > 0
         for length in (*range(step_days, longest, step_days), longest)
     ]
-    return np.array(windows if measure.strength else [], dtype=np.int64).reshape(-1, 2)
+    return np.array(windows if settings.allows(name) else [], dtype=np.int64).reshape(-1, 2)
 
 
 def _longest_at_some_starts(windows: Ints) -> Ints:

@@ -60,7 +60,7 @@ def test_a_sweep_in_which_nobody_falls_ill_still_fits():
 def test_regions_follow_their_growth_whichever_others_are_chosen():
     found = analysed(analysis, three_regions(), protection={"sweeps": {}})
     ash, cedar = found["Ash"], found["Cedar"]
-    assert 20 * ash["link_probability"] == pytest.approx((1 + 0.04 * 3) * (1 + 0.04 * 5), abs=0.03)
+    assert 20 * ash["link_probability"] == pytest.approx((1 + 0.04 * 3) * (1 + 0.04 * 5), rel=0.04)
     assert ash["unprotected_infected_low"] > max(ash["infected_high"], cedar["unprotected_infected_high"])
     assert ash["seir_constant_infected"] == pytest.approx(ash["seir_final_size"], rel=1e-3)
     assert cedar["seir_final_size"] < 0.05

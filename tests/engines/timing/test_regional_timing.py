@@ -6,18 +6,19 @@ import pandas as pd
 import pytest
 
 from epicordon.dataset import Series
+from epicordon.engines.plan.calibration import calibrate
 from epicordon.engines.timing import analysis
 from epicordon.errors import InputError
 from epicordon.loaders.catalog import load
 from epicordon.settings import Settings
-from support.studies import GROWTH, START, analysed, three_regions
+from support.studies import START, analysed, three_regions
 
 TRACKED = {"tracked_deaths": [0.012, 0.03, 0.09], "tracked_admissions": [0.06, np.nan, 0.06]}
 
 
 def test_each_region_continues_its_growth_and_a_fading_one_is_left_alone():
     found = analysed(analysis, three_regions())
-    for values, growth in zip(found.values(), GROWTH, strict=True):
+    for values, growth in zip(found.values(), calibrate(three_regions(), Settings()).trend.growth, strict=True):
         infectious, patients = values["trajectory_passive"], values["passive_patients"]
         assert np.log(infectious[7] / infectious[0]) / 7 == pytest.approx(growth, abs=0.002)
         assert np.log(patients[7] / patients[0]) / 7 == pytest.approx(growth, abs=0.01)
@@ -38,6 +39,13 @@ def test_load_is_set_against_beds_where_there_are_any():
     assert birch["beds"] == 0
     assert "passive_bed_load" not in birch
     assert "beds" not in cedar
+
+
+def test_a_lockdown_is_recommended_only_where_the_hospitals_call_for_it():
+    few, many = (analysed(analysis, three_regions(), (0,), timing={"beds_per_100k": beds})["Ash"] for beds in (10, 500))
+    assert (few["status"], few["lockdown_days"]) == ("pressing", 14)
+    assert (many["status"], many["lockdown_days"]) == ("manageable", 0)
+    assert many["masks_days"] > 0
 
 
 def test_tracked_ratios_become_shares_of_infections():

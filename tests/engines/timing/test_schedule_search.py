@@ -6,7 +6,7 @@ import pytest
 from epicordon.engines.timing import analysis
 from epicordon.engines.timing.model import Simulator
 from epicordon.engines.timing.outbreaks import plain_place
-from epicordon.engines.timing.search import Choices, search
+from epicordon.engines.timing.search import Choices, lightest, search
 from epicordon.settings.timing import TimingSettings
 from support.studies import plain
 
@@ -32,15 +32,16 @@ def test_the_search_finds_what_trying_every_schedule_finds(given):
     everything = np.array(list(product(windows(60), windows(40), windows(60))))
     scores = simulator.scores(everything)
     found = search(simulator, Choices(settings))
+    recommended = lightest(simulator, Choices(settings), found)
     enough = scores.min() + 0.01 * (scores[0] - scores.min())
     assert found.scores.min() == pytest.approx(scores.min(), rel=1e-12)
-    assert simulator.scores(found.recommended[None])[0] <= enough
-    assert found.recommended[:, 1] @ [1, 10, 3] == (everything[scores <= enough, :, 1] @ [1, 10, 3]).min()
+    assert simulator.scores(recommended[None])[0] <= enough
+    assert recommended[:, 1] @ [1, 10, 3] == (everything[scores <= enough, :, 1] @ [1, 10, 3]).min()
 
 
 def test_limits_hold_even_off_the_weekly_grid():
-    limits = {"lockdown": {"earliest_day": 60, "longest_days": 30}, "masks": {"longest_days": 0}}
-    found = plain(analysis, timing={**limits, "shielding": {"longest_days": 0}, "tolerance": 0})
+    limits = {"lockdown": {"earliest_day": 60, "longest_days": 30}}
+    found = plain(analysis, timing={**limits, "measures": ["lockdown"], "tolerance": 0})
     assert (found["lockdown_start"], found["lockdown_days"]) == (60, 30)
     assert found["combination_schedules"] == ["no new measures", "lockdown days 60-89"]
 

@@ -1,0 +1,15 @@
+// How much worse uncoordinated spreading out is than coordination, in each region.
+WITH
+  null AS region, // a region's name or id; null for all
+  null AS run_id, // a run's id, or its start; null for the latest
+  null AS dataset // a dataset's name; null for any
+MATCH (run:Epicordon:Run {kind: "density", status: "finished"})
+WHERE (run_id IS NULL OR run.id STARTS WITH run_id) AND (dataset IS NULL OR run.dataset = dataset)
+MATCH (run)-[:FOUND]->(found:Density)
+WHERE region IS NULL OR toLower(region) IN [toLower(found.name), toLower(found.id)]
+WITH run, collect(found) AS findings ORDER BY run.finished DESC LIMIT 1
+UNWIND findings AS found
+RETURN found.id AS id, found.name AS name, found.reproduction_number AS reproduction_number,
+  found.price_of_anarchy AS price_of_anarchy, found.selfish_stable AS selfish_stable,
+  found.best_places AS best_places, found.verdict AS verdict
+ORDER BY price_of_anarchy DESC, id

@@ -1,0 +1,66 @@
+"""The flows of the timing, density and protection engines."""
+
+from prefect import flow
+from prefect.artifacts import create_table_artifact
+
+from epicordon.analysis import Analysis
+from epicordon.engines.findings import Selection, choose_regions
+from epicordon.flows.data import calibrate_dataset, prepare_dataset
+from epicordon.flows.runtime import open_store
+from epicordon.flows.steps import step
+from epicordon.flows.study import analyse, checked_settings
+from epicordon.options.density import DensityOptions
+from epicordon.options.protection import ProtectionOptions
+from epicordon.options.study import StudyOptions
+from epicordon.options.timing import TimingOptions
+from epicordon.report.studies import headline_rows, write_analysis
+from epicordon.settings import Settings
+
+
+@flow(name="timing", persist_result=False)
+def timing(options: TimingOptions) -> Analysis:
+    """Find each region's best schedule of masks, lockdown and shielding, and its load on hospitals."""
+    return _study(options, "search the schedules")
+
+
+@flow(name="density", persist_result=False)
+def density(options: DensityOptions) -> Analysis:
+    """Find how much worse uncoordinated spreading out is than coordination, in each region."""
+    return _study(options, "solve the location game")
+
+
+@flow(name="protection", persist_result=False)
+def protection(options: ProtectionOptions) -> Analysis:
+    """Simulate agents who invest in protection, in each region or on the network of travel."""
+    return _study(options, "simulate the agents")
+
+
+DEPLOYED = (timing, density, protection)
+
+
+def _study(options: StudyOptions, work: str) -> Analysis:
+    settings = checked_settings(options)
+    selection = None if options.is_plain(settings) else _select(options.region, settings)
+    analysis = step(work)(analyse)(options.KIND, selection, settings)
+    if selection is not None:
+        analysis = _store(analysis, selection, settings)
+    rows = headline_rows(analysis)
+    source = f"Run {analysis.run.id}" if analysis.run else "Plain parameters"
+    synthetic = ", on SYNTHETIC data" if analysis.run and analysis.run.synthetic else ""
+    description = f"{source}{synthetic}: {len(rows):,} of {len(analysis.findings):,} rows"
+    create_table_artifact(rows, key=f"{options.KIND}-results", description=description)
+    if options.out:
+        step("write the files")(write_analysis)(analysis, options.out)
+    return analysis
+
+
+def _select(wanted: list[str], settings: Settings) -> Selection:
+    dataset = prepare_dataset(settings)
+    positions = choose_regions(dataset.regions, wanted)
+    return Selection(dataset, calibrate_dataset(dataset, settings), positions)
+
+
+@step("store the results")
+def _store(analysis: Analysis, selection: Selection, settings: Settings) -> Analysis:
+    with open_store() as store:
+        return store.save_analysis(analysis, selection.dataset, settings, selection.calibration.warnings)
