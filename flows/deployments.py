@@ -5,8 +5,9 @@ import importlib
 import pkgutil
 from collections.abc import Iterator
 from typing import Any, get_type_hints
+from uuid import UUID
 
-from prefect import Flow
+from prefect import Flow, get_client
 from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
 from prefect.deployments.runner import RunnerDeployment
 from prefect.runner import Runner
@@ -15,6 +16,7 @@ from prefect.types.entrypoint import EntrypointType
 
 import epicordon
 from epicordon import flows
+from epicordon.flows.forms import plain_form
 from epicordon.flows.refresh import SCHEDULED
 from epicordon.options import DataOptions
 from epicordon.options.schedule import ScheduleOptions
@@ -36,14 +38,22 @@ async def _serve(options: ScheduleOptions) -> None:
     schedules = [] if options.cron == "off" else [Cron(options.cron, timezone=options.timezone, slug="cron")]
     # After a machine's sleep all missed refreshes fall due together, and one is enough.
     one_at_a_time = ConcurrencyLimitConfig(limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW)
-    await runner.aadd_deployment(
-        await _deployment(SCHEDULED, given, schedules=schedules, concurrency_limit=one_at_a_time)
-    )
+    scheduled = await _deployment(SCHEDULED, given, schedules=schedules, concurrency_limit=one_at_a_time)
+    scheduled_id = await runner.aadd_deployment(scheduled)
+    if not schedules:
+        await _remove_schedules(scheduled_id)
     shared = {name: value for name, value in given.items() if name in DataOptions.model_fields}
     for flow in _deployed_flows():
         await runner.aadd_deployment(await _deployment(flow, shared))
     announce_ready()
     await runner.start()
+
+
+async def _remove_schedules(deployment_id: UUID) -> None:
+    """Prefect takes an empty list of schedules to mean "as before"."""
+    async with get_client() as client:
+        for schedule in await client.read_deployment_schedules(deployment_id):
+            await client.delete_deployment_schedule(deployment_id, schedule.id)
 
 
 def _deployed_flows() -> Iterator[Flow[..., Any]]:
@@ -53,12 +63,15 @@ def _deployed_flows() -> Iterator[Flow[..., Any]]:
 
 async def _deployment(flow: Flow[..., Any], given: dict[str, Any], **scheduling: Any) -> RunnerDeployment:
     """The form opens filled in with those of the given options that the flow takes."""
-    fields = get_type_hints(flow.fn)["options"].model_fields
-    return await flow.ato_deployment(
+    model = get_type_hints(flow.fn)["options"]
+    deployment = await flow.ato_deployment(
         flow.name,
-        parameters={"options": {name: value for name, value in given.items() if name in fields}},
+        parameters={"options": {name: value for name, value in given.items() if name in model.model_fields}},
         tags=["epicordon"],
         version=epicordon.__version__,
         entrypoint_type=EntrypointType.MODULE_PATH,
         **scheduling,
     )
+    forms = deployment._parameter_openapi_schema.definitions
+    forms[model.__name__] = plain_form(forms[model.__name__])
+    return deployment

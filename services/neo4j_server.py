@@ -20,6 +20,8 @@ DATABASE = "neo4j"
 SETTINGS = {
     "dbms.usage_report.enabled": "false",
     "client.allow_telemetry": "false",
+    # Browser would otherwise add every run's relationships to the nodes that a query returns.
+    "browser.post_connect_cmd": "config autoComplete: false",
     "server.memory.pagecache.size": "256m",
     # Preallocated logs would take half a gigabyte in each home.
     "db.tx_log.preallocate": "false",

@@ -47,13 +47,13 @@ class ScheduleOptions(PlanOptions):
     def anchored(self) -> Self:
         """The options with checked, absolute paths, since scheduled runs start later and in another folder."""
         options = self.model_copy(
-            update={name: path.absolute() for name in ("config", "out") if (path := getattr(self, name))}
+            update={name: path.resolve() for name in ("config", "out") if (path := getattr(self, name))}
         )
         data = options.settings().data
         paths = {name: path for name, key in _PATH_SETTINGS.items() if isinstance(path := getattr(data, key), Path)}
         if missing := [f"{flag(name)}: {path} does not exist" for name, path in paths.items() if not path.exists()]:
             raise InputError(*missing)
-        absolute = {name: str(path.absolute()) for name, path in paths.items() if not path.is_absolute()}
+        absolute = {name: str(path.resolve()) for name, path in paths.items() if not path.is_absolute()}
         return self.parse(options.given() | absolute)
 
     def given(self) -> dict[str, Any]:
