@@ -1,37 +1,13 @@
-"""A forecast or a backtest for the terminal, the Prefect UI and the `--out` folder."""
+"""A forecast or a backtest for the terminal and the Prefect UI."""
 
-from pathlib import Path
 from typing import Any
 
 from epicordon.analysis import Analysis
-from epicordon.report import forecast_frames as frames
-from epicordon.report.files import check_writable
 from epicordon.report.forecast_summary import listings, sentences
-from epicordon.report.tables import print_sentences, print_table, shown_columns, write_csv
+from epicordon.report.tables import print_sentences, print_table, shown_columns
 from epicordon.report.wording import SYNTHETIC
-from epicordon.settings import Settings
 
 _MOST_ROWS = 120
-_TABLES = {
-    "forecast": {"forecast.csv": frames.forecast_table, "models.csv": frames.model_table},
-    "backtest": {
-        "scores.csv": frames.score_table,
-        "scores_by_horizon.csv": frames.horizon_score_table,
-        "scores_by_region.csv": frames.region_score_table,
-    },
-}
-
-
-def check_out(kind: str, folder: Path | None, settings: Settings) -> None:
-    if folder:
-        check_writable(folder, (settings.data.cases, settings.data.regions, settings.data.mobility))
-
-
-def write_files(analysis: Analysis, folder: Path) -> None:
-    for name, table in _TABLES[analysis.kind].items():
-        write_csv(table(analysis), folder / name)
-    if analysis.kind == "forecast":
-        write_csv(frames.hubverse_table(analysis), folder / frames.hubverse_name(analysis))
 
 
 def print_result(analysis: Analysis) -> None:

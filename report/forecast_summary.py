@@ -63,8 +63,9 @@ def _outlook(forecast: Analysis) -> list[str]:
     weights = sorted(zip(summary["weights"], summary["models"], strict=False), reverse=True)
     known = np.isfinite(last)
     lines = [
-        f"The {summary['model']} model's medians for {counted(len(last), *words)} add up to {amount(median[:, 0].sum())} "
-        f"{summary['measure']} in the first week after {origin_of(forecast)}, and {amount(median[:, -1].sum())} in the fourth."
+        f"The {summary['model']} model's medians for {counted(len(last), *words)} add up to "
+        f"{amount(median[:, 0].sum())} {summary['measure']} in the first week after {origin_of(forecast)}, and "
+        f"{amount(median[:, -1].sum())} in the fourth."
     ]
     if known.any():
         lines.append(
@@ -76,7 +77,7 @@ def _outlook(forecast: Analysis) -> list[str]:
         *lines,
         "By their recent errors, the ensemble weighs "
         f"{listing(f'{model} {whole_percent(weight)}' for weight, model in weights)}.",
-        "A forecast assumes no new variant, policy or way of reporting. `epicordon backtest` shows how well each model "
+        "A forecast assumes no new variant, policy or way of reporting. A backtest shows how well each model "
         "did on this data.",
     ]
 
@@ -114,8 +115,9 @@ def _verdict(backtest: Analysis) -> list[str]:
     if summary["model"] in weeks.index:
         relative, best = weeks["relative_wis"], weeks["wis"].idxmin()
         lines.append(
-            f"On weekly {summary['measure']}, {summary['model']} has a relative WIS of {relative[summary['model']]:.3f}, "
-            f"and its 95% intervals cover {percent(weeks['coverage_95'][summary['model']])}. "
+            f"On weekly {summary['measure']}, {summary['model']} has a relative WIS of "
+            f"{relative[summary['model']]:.3f}, and its 95% intervals cover "
+            f"{percent(weeks['coverage_95'][summary['model']])}. "
             + (
                 "No model did better."
                 if best == summary["model"]

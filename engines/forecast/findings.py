@@ -76,13 +76,10 @@ def backtest_analysis(scores: Scores, dataset: Dataset, model: str, *, as_first_
 
 
 def _labels(regions: Regions) -> list[str]:
-    """Names that tell regions apart: a county's has its state, and one that still repeats has its id."""
-    names = [
-        f"{name}, {parent}" if parent and not name.endswith(f", {parent}") else name
-        for name, parent in zip(regions.names, regions.parent_names or [""] * len(regions), strict=True)
-    ]
-    uses = Counter(names)
-    return [name if uses[name] == 1 else f"{name} ({one})" for name, one in zip(names, regions.ids, strict=True)]
+    """A name that repeats gets its id."""
+    uses = Counter(regions.names)
+    named = zip(regions.names, regions.ids, strict=True)
+    return [name if uses[name] == 1 else f"{name} ({region_id})" for name, region_id in named]
 
 
 def _target(kind: str, quantiles: Floats, reported: Floats) -> dict[str, Floats]:

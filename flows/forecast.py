@@ -1,0 +1,142 @@
+"""Forecasts, and their scores from rolling origins."""
+
+import logging
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from datetime import date, timedelta
+from pathlib import Path
+
+from prefect import flow
+from prefect.artifacts import create_table_artifact
+from prefect.utilities.annotations import quote
+
+from epicordon.analysis import Analysis
+from epicordon.dataset import Dataset, Series
+from epicordon.engines.forecast.backtest import choose_origins, score_origins
+from epicordon.engines.forecast.counts import last_report, only, positions
+from epicordon.engines.forecast.findings import backtest_analysis, forecast_analysis
+from epicordon.engines.forecast.forecaster import LEVELS, Forecaster
+from epicordon.errors import InputError
+from epicordon.flows.data import load_graph, prepare_dataset
+from epicordon.flows.inference import store_network
+from epicordon.flows.runtime import open_store
+from epicordon.flows.steps import step
+from epicordon.loaders import catalog, cdc, forecast_hub
+from epicordon.options.forecast import BacktestOptions, ForecastOptions
+from epicordon.report.files import check_writable, write_analysis
+from epicordon.report.forecast_output import artifact_rows
+from epicordon.settings import Settings
+
+logger = logging.getLogger(__name__)
+
+
+@flow(name="forecast", persist_result=False)
+def forecast(options: ForecastOptions) -> Analysis:
+    """Forecast each region's counts for 14 days and 4 weeks, with quantiles."""
+    settings = options.settings()
+    _check_out(options.out, settings)
+    dataset = prepare_dataset(settings)
+    return _run("forecast", dataset, settings, options.out, lambda: make_forecast(dataset, settings))
+
+
+@flow(name="backtest", persist_result=False)
+def backtest(options: BacktestOptions) -> Analysis:
+    """Forecast from past origins, a week apart, and score every model against what was then reported."""
+    settings = options.settings()
+    _check_out(options.out, settings)
+    hub = read_hub(folder, settings) if (folder := settings.forecast.backtest.hub) else None
+    dataset = load_graph(hub.dataset, settings)[0] if hub else prepare_dataset(settings)
+    return _run("backtest", dataset, settings, options.out, lambda: score(dataset, settings, hub))
+
+
+DEPLOYED = (forecast, backtest)
+
+
+def _check_out(out: Path | None, settings: Settings) -> None:
+    if out:
+        check_writable(out, (settings.data.cases, settings.data.regions, settings.data.mobility), ("report.html",))
+
+
+def _run(kind: str, dataset: Dataset, settings: Settings, out: Path | None, work: Callable[[], Analysis]) -> Analysis:
+    dataset.regions.find(settings.forecast.only)  # refuses a wrong name before a run is recorded
+    with open_store() as store, store.new_run(kind, dataset, settings) as run_id:
+        publish(run_id, dataset.name, quote(work()))  # type: ignore[arg-type]
+    return report(run_id, out)
+
+
+@step("fit and forecast")
+def make_forecast(stored: Dataset, settings: Settings) -> Analysis:
+    dataset = only(stored, settings.forecast.only)
+    origin = last_report(dataset.reported)
+    logger.info("Forecasting from %s, and from earlier origins for the intervals", origin)
+    made = Forecaster(dataset, settings, _of_chosen(_releases(settings), stored, settings)).forecast(origin)
+    if made.network:
+        store_network(made.network, dataset.until(origin), settings)
+    return forecast_analysis(made, dataset, settings.forecast.model)
+
+
+@step("read the Forecast Hub")
+def read_hub(folder: Path, settings: Settings) -> forecast_hub.Hub:
+    return forecast_hub.load_hub(folder, settings)
+
+
+@step("forecast and score each origin")
+def score(stored: Dataset, settings: Settings, hub: forecast_hub.Hub | None) -> Analysis:
+    rules = settings.forecast
+    releases = hub.releases if hub else _releases(settings)
+    origins = choose_origins(stored, rules.backtest, releases)
+    dataset = only(_with_flows_known_on(origins[0], stored, settings), rules.only)
+    rows = positions(stored, rules.only)
+    rivals = {name: {day: q[rows] for day, q in made.items()} for name, made in (hub.forecasts if hub else {}).items()}
+    scores = score_origins(
+        Forecaster(dataset, settings, _of_chosen(releases, stored, settings)),
+        dataset.reported,
+        origins,
+        cumulative_since=rules.backtest.cumulative_since,
+        rivals=rivals,
+        levels=forecast_hub.LEVELS if hub else LEVELS,
+    )
+    return backtest_analysis(scores, dataset, rules.model, as_first_published=bool(releases))
+
+
+@step("publish to the graph")
+def publish(run_id: str, dataset: str, analysis: Analysis) -> None:
+    with open_store() as store:
+        store.publish_analysis(run_id, dataset, analysis)
+    logger.info("Stored as run %s", run_id)
+
+
+@step("report")
+def report(run_id: str, out: Path | None) -> Analysis:
+    with open_store() as store:
+        analysis = store.read_analysis(run_id)
+    if out:
+        write_analysis(analysis, out)
+        logger.info("Wrote the files to %s", out)
+    create_table_artifact(artifact_rows(analysis), key=analysis.kind, description=f"Run {run_id}")
+    return analysis
+
+
+def _releases(settings: Settings) -> Mapping[date, Series]:
+    """The graph holds one edition of a series, so the earlier ones come from the publisher's file."""
+    return cdc.releases(settings) if settings.data.source == "cdc" else {}
+
+
+def _of_chosen(releases: Mapping[date, Series], dataset: Dataset, settings: Settings) -> dict[date, Series]:
+    rows = positions(dataset, settings.forecast.only)
+    return {end: Series(series.start, series.values[rows]) for end, series in releases.items()}
+
+
+def _with_flows_known_on(origin: date, dataset: Dataset, settings: Settings) -> Dataset:
+    """Flows that were measured after an origin would tell its forecast about the future."""
+    week = dataset.mobility and dataset.mobility.week
+    if week is None or week + timedelta(6) <= origin:
+        return dataset
+    try:
+        earlier = catalog.load(settings.model_copy(update={"data": settings.data.model_copy(update={"as_of": origin})}))
+    except InputError as error:
+        logger.warning("no flows are used: %s", error)
+        return replace(dataset, mobility=None)
+    flows = earlier.mobility
+    is_known = flows and (flows.week is None or flows.week + timedelta(6) <= origin)
+    return replace(dataset, mobility=flows if is_known and earlier.regions.ids == dataset.regions.ids else None)
