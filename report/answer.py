@@ -17,7 +17,7 @@ from epicordon.report.wording import (
 from epicordon.results import ScenarioPlan
 
 _UNMEASURED = {
-    "inferred": " The routes are inferred from the cases, so their travellers stand for exposure, not counted journeys.",
+    "inferred": " The routes are inferred from the cases, so their travellers stand for exposure, not for journeys.",
     "gravity": " The routes' travellers are estimated from populations and distances, not counted.",
 }
 

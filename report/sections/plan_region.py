@@ -19,7 +19,7 @@ _ROUTES_PER_REGION = (50, 6)  # with few regions, and with many
 def region_section(view: PlanView) -> Section:
     regions, terms, days = view.regions, view.terms, period_days(view.plan)
     periods = [f"{last - length + 1}\N{EN DASH}{last}" for last, length in zip(np.cumsum(days), days, strict=True)]
-    ordered = regions.assign(group=regions["parent_name"].fillna("")).sort_values(["group", "label"])
+    ordered = regions.assign(group=regions["parent_name"].astype(object).fillna("")).sort_values(["group", "label"])
     values = {
         "label": terms.region.capitalize(),
         "options": {group: list(rows["label"].items()) for group, rows in ordered.groupby("group")},
