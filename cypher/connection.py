@@ -81,7 +81,8 @@ class Connection:
             yield
         except exceptions.AuthError as error:
             raise ServiceError(
-                f"Neo4j at {uri} refused the password of {self.access.username}; check NEO4J_USERNAME and NEO4J_PASSWORD"
+                f"Neo4j at {uri} refused the password of {self.access.username}; "
+                "check NEO4J_USERNAME and NEO4J_PASSWORD"
             ) from error
         except (exceptions.ServiceUnavailable, exceptions.SessionExpired, exceptions.DatabaseUnavailable) as error:
             raise ServiceError(

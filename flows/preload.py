@@ -15,7 +15,7 @@ _preloaded: ContextVar[tuple[Settings, Dataset] | None] = ContextVar("preloaded"
 def preloaded(settings: Settings) -> Iterator[None]:
     """Downloads are left to the flow, where their progress and failures are part of the run."""
     data = settings.data
-    is_local = data.sample or data.folder or data.cases or data.regions
+    is_local = (data.sample or data.folder or data.cases or data.regions) and not settings.forecast.backtest.hub
     token = _preloaded.set((settings, catalog.load(settings)) if is_local else None)
     try:
         yield

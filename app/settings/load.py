@@ -11,6 +11,9 @@ from pydantic import BaseModel, ValidationError
 from epicordon.errors import InputError, did_you_mean
 from epicordon.settings import Settings
 
+# The settings that are paths. In a settings file they count from its folder.
+_PATHS = (*(("data", name) for name in ("folder", "cases", "regions", "mobility")), ("forecast", "backtest", "hub"))
+
 
 def load_settings(
     file: Path | None = None, overrides: Mapping[str, Any] | None = None, labels: Mapping[str, str] | None = None
@@ -87,9 +90,10 @@ def _read(file: Path) -> dict[str, Any]:
         tables = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{file}: not valid TOML: {error}") from None
-    data = tables.get("data")
-    if isinstance(data, dict):
-        for name in ("folder", "cases", "regions", "mobility"):
-            if isinstance(data.get(name), str) and data[name] not in ("inferred", "gravity"):
-                data[name] = file.parent / Path(data[name]).expanduser()
+    for *parents, name in _PATHS:
+        table: Any = tables
+        for parent in parents:
+            table = table.get(parent) if isinstance(table, dict) else None
+        if isinstance(table, dict) and isinstance(table.get(name), str) and table[name] not in ("inferred", "gravity"):
+            table[name] = file.parent / Path(table[name]).expanduser()
     return tables

@@ -65,8 +65,8 @@ class PruningSettings(Section):
     """For least-travel: what each restricted route counts as, in travellers a week."""
     retime_measures: bool = True
     """Let least-travel move a region's spending between periods, within its budget and its total."""
-    rounds: int = Field(30, ge=1, le=500)
-    """The most linear programs that least-travel solves."""
+    rounds: int | None = Field(None, ge=1, le=500)
+    """Rounds of the least-travel search. Default: 24, or 12 past 120 regions."""
 
 
 class Variant(Section):

@@ -1,7 +1,7 @@
 // Deletes the run $run of the dataset $dataset, with all that it wrote.
 CALL {
-  MATCH (:Epicordon:Region {dataset: $dataset})-[written]->(:Epicordon:Region)
-  WHERE type(written) IN ['RESTRICTED', 'INFERRED'] AND written.run = $run
+  MATCH (:Epicordon:Region {dataset: $dataset})-[written:RESTRICTED]->(:Epicordon:Region)
+  WHERE written.run = $run
   DELETE written
 }
 CALL {

@@ -11,7 +11,7 @@ from epicordon.engines.plan.loop import Solution
 from epicordon.engines.plan.model import COMPARTMENTS, Course
 from epicordon.engines.plan.outlook import Outlook, ratio_of
 from epicordon.engines.plan.problem import VIRUS_MOVES
-from epicordon.engines.plan.simulation import Trajectory, simulate, simulate_daily
+from epicordon.engines.plan.simulation import PEAK_STEP_DAYS, Trajectory, simulate, simulate_daily
 from epicordon.engines.plan.strategy import describe_strategy, main_measures
 from epicordon.engines.plan.strengthen import budget_needed
 
@@ -90,6 +90,11 @@ def _outcome(final: Outlook) -> Figures:
     )
     travellers_cut = network.inbound(network.travellers * (1 - final.plan.factor))
 
+    baseline_peak, planned_peak = (
+        simulate(epidemic, course, min(problem.step_days, PEAK_STEP_DAYS)).peak
+        for course in (problem.course(final.plan, measures=False, restrictions=False), problem.course(final.plan))
+    )
+
     def afterwards(trajectory: Trajectory) -> Floats:
         lifted = Course.uncontrolled(network, (problem.settings.plan.rebound_days,))
         return population * simulate(replace(epidemic, start=trajectory.states[:6, :, -1]), lifted).infections
@@ -103,9 +108,9 @@ def _outcome(final: Outlook) -> Figures:
         "reduction_from_travel": measures_ratio - ratio,
         "baseline_deaths": population * epidemic.rates.death * baseline.infectious_days.sum(axis=1),
         "planned_deaths": population * epidemic.rates.death * planned.infectious_days.sum(axis=1),
-        "baseline_peak": population * baseline.peak,
-        "planned_peak": population * planned.peak,
-        "peak_ratio": ratio_of(planned.peak, baseline.peak),
+        "baseline_peak": population * baseline_peak,
+        "planned_peak": population * planned_peak,
+        "peak_ratio": ratio_of(planned_peak, baseline_peak),
         "routes_restricted": np.bincount(network.destination[final.plan.factor < 1], minlength=network.regions),
         "travellers_cut": travellers_cut,
         "travel_cut": ratio_of(travellers_cut, network.inbound(network.travellers)),

@@ -11,7 +11,7 @@ import numpy as np
 
 from epicordon.arrays import Floats
 from epicordon.engines.plan.linear_step import Limits, best_step
-from epicordon.engines.plan.linearise import linearise
+from epicordon.engines.plan.linearise import FULL_JACOBIAN_UP_TO_REGIONS, linearise
 from epicordon.engines.plan.outlook import Outlook, keep_what_holds
 from epicordon.engines.plan.problem import Plan
 
@@ -25,13 +25,17 @@ def cut_least_travel(impact: Outlook, report: Callable[[Outlook], object]) -> Ou
     if not (impact.plan.factor < 1).any():
         return impact
     search = _Search(impact)
-    rounds = impact.problem.settings.pruning.rounds
+    is_large = impact.problem.network.regions > FULL_JACOBIAN_UP_TO_REGIONS
+    rounds = impact.problem.settings.pruning.rounds or (12 if is_large else 24)
     for done in range(rounds):
         report(search.improve(done / rounds))
     for _ in range(_REPAIR_ROUNDS):
         if search.holds(search.outlook):
             return search.best
+        missed = search.missed()
         report(search.repair())
+        if search.missed() >= missed > 0:  # what is left needs its neighbours' old plans back
+            break
     search.consider(keep_what_holds(search.best, search.outlook.plan, search.limit))
     return search.best
 
@@ -59,6 +63,9 @@ class _Search:
             and outlook.cost <= self.impact.cost
             and (outlook.plan.factor < 1).sum() <= routes
         )
+
+    def missed(self) -> int:
+        return int((self.outlook.ratio > self.limit).sum())
 
     def consider(self, outlook: Outlook) -> None:
         lighter = self._objective(outlook) < self._objective(self.best)

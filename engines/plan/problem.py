@@ -9,7 +9,7 @@ from epicordon.arrays import Bools, Floats, Ints
 from epicordon.dataset import Regions
 from epicordon.engines.plan.measures import Measures
 from epicordon.engines.plan.model import Course, Epidemic, Network, split_horizon
-from epicordon.engines.plan.simulation import Trajectory, longest_step
+from epicordon.engines.plan.simulation import PEAK_STEP_DAYS, Trajectory, longest_step
 from epicordon.settings import Settings
 from epicordon.settings.plan import PruningSettings
 
@@ -66,7 +66,8 @@ class Problem:
     def step_days(self) -> float:
         """One step for all simulations, so that a region replayed alone follows the joint simulation exactly."""
         faster_spread = longest_step(self.epidemic, exposure_factor=self.exposure_factors.max())
-        return min(faster_spread, longest_step(self.epidemic, onset_factor=self.onset_factors.max()))
+        faster_onset = longest_step(self.epidemic, onset_factor=self.onset_factors.max())
+        return min(faster_spread, faster_onset, PEAK_STEP_DAYS if self.settings.plan.metric == "peak" else np.inf)
 
     def no_plan(self) -> Plan:
         shape = (self.network.regions, len(self.days))

@@ -10,6 +10,8 @@ from epicordon.engines.plan import kernel
 from epicordon.engines.plan.kernel import INFECTIONS, INFECTIOUS_DAYS, LANES, PEAK, ROWS, SUSCEPTIBLE_DAYS, I
 from epicordon.engines.plan.model import Course, Epidemic, Network
 
+# A peak is seen only at the ends of steps; at this step it is found to within half a per cent.
+PEAK_STEP_DAYS = 0.5
 _NO_TAPE = np.empty((0, 0, 0))
 # A dense product wins over a sparse one from about this density on, while the matrix stays in the cache.
 _DENSE_FROM, _DENSE_UP_TO_REGIONS = 0.25, 300
