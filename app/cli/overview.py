@@ -66,7 +66,8 @@ def _region_lines(dataset: Dataset, totals: dict[str, Floats], most: int) -> Ite
 
 
 def _last_report(series: Series) -> Ints:
-    return series.values.shape[1] - 1 - np.argmax(~np.isnan(series.values[:, ::-1]), axis=1)
+    days: Ints = series.values.shape[1] - 1 - np.argmax(~np.isnan(series.values[:, ::-1]), axis=1)
+    return days
 
 
 def _latest(series: Series) -> Floats:

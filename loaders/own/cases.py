@@ -166,7 +166,7 @@ def _date_titles(table: Table) -> list[str]:
     """The columns named for a date. Bare numbers may be county codes, unless no column holds the dates."""
     titles = table.columns
     days = [read_days(pa.array(titles, pa.string()), order).values for order in ("day-first", "month-first", None)]
-    dated = ~np.isnat(days).all(axis=0)
+    dated = np.count_nonzero(~np.isnat(days), axis=0) > 0
     if find(table, "date"):
         dated &= ~matching(pa.array(titles, pa.string()), r"^[\d.]{5,7}$")
     return [title for title, is_date in zip(titles, dated, strict=True) if is_date]

@@ -53,7 +53,7 @@ def tabulate(
     slot = owner[reports.place[used]] * len(calendar.days) + calendar.of_report[used]
     grid = np.full(len(labels) * len(calendar.days), np.nan)
     grid[slot] = values[used]
-    if repeats := len(used) - np.count_nonzero(~np.isnan(grid)):
+    if repeats := len(used) - int(np.count_nonzero(~np.isnan(grid))):
         _, first, which = np.unique(slot, return_index=True, return_inverse=True)
         earlier = used[first[which]]
 

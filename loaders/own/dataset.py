@@ -18,10 +18,9 @@ from epicordon.loaders.own.mobility import weekly_travel
 from epicordon.loaders.own.places import Directory, Place
 from epicordon.loaders.own.regions import holds_regions, read_regions
 from epicordon.loaders.own.roster import draw_up
-from epicordon.loaders.own.series import as_series
+from epicordon.loaders.own.series import as_series, oddities
 from epicordon.loaders.own.us_codes import aliases_of, level_of, state_of, territories_beside
 from epicordon.loaders.reader.wording import listing, quoted
-from epicordon.loaders.us.series import irregularities
 from epicordon.settings import Settings
 
 _BUILT_IN_NAMES = ("us-states", "us-counties", "us-admissions", "india", "sample")
@@ -59,11 +58,7 @@ def load(settings: Settings) -> Dataset:
 
     regions = register.regions(roster.kept)
     mobility, origin = (weekly_travel(flows, regions), []) if flows else _without_file(regions, settings)
-    odd = [
-        note
-        for measure, values in series.items()
-        for note in irregularities(reports.table.name, measure, values, regions.names, data.as_of, "region")
-    ]
+    odd = oddities(reports.table.name, series, regions, data.as_of)
     notes = (*files.notes(), *odd, *origin)
     return Dataset(_name(data.cases, regions), level_of(regions.ids), regions, series, mobility, files.sources(), notes)
 

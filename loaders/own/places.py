@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -63,6 +64,7 @@ class Places:
     code_column: str  # empty if there is none
 
 
+@lru_cache(maxsize=1 << 16)
 def key(label: str) -> str:
     """A label without case; a numeric code without the zeros that spreadsheets drop and add."""
     number = re.fullmatch(r"0*(\d+)(\.0+)?", label)

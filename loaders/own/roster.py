@@ -43,7 +43,7 @@ def draw_up(reports: Reports, register: Register, calendar: Calendar, faults: li
     def names(among: Bools) -> str:
         return listing(quoted(label) for label in sorted(labels[i] for i in np.flatnonzero(among)))
 
-    peopled, reported = population > 0, ~np.isnan(cases).all(axis=1)
+    peopled, reported = population > 0, np.count_nonzero(~np.isnan(cases), axis=1) > 0
     protected = np.array([place.among(reading.keep) for place in places])
     holding = np.array([place.is_holding for place in places]) & ~peopled & reported
     total = np.array([place.is_total for place in places]) & ~protected & ~unwanted

@@ -1,13 +1,17 @@
 """Lays the regions' running totals on a daily calendar, and checks that they are possible."""
 
+from collections.abc import Iterator
+from datetime import date
+
 import numpy as np
 
 from epicordon.arrays import Floats
-from epicordon.dataset import Regions, Series
+from epicordon.dataset import Note, Regions, Series
 from epicordon.loaders.own.cases import Reports
 from epicordon.loaders.own.counts import Calendar, kinds_of, last_days, running_totals
 from epicordon.loaders.own.roster import Roster
 from epicordon.loaders.reader.wording import first_faults, listing, quoted
+from epicordon.loaders.us.series import carried, irregularities
 
 _STALE_AFTER_DAYS = 14
 
@@ -39,6 +43,16 @@ def as_series(
         values[:, offsets] = totals
         series[measure] = Series(days[0].item(), values)
     return series
+
+
+def oddities(source: str, series: dict[str, Series], regions: Regions, as_of: date | None) -> Iterator[Note]:
+    """Notes on gaps, corrections and backlogs. The days between weekly reports are not gaps."""
+    for measure, reported in series.items():
+        values = reported.values
+        between = np.arange(values.shape[1]) % 7 > 0
+        if np.isnan(values[:, between]).all():
+            values = np.where(between, carried(values), values)
+        yield from irregularities(source, measure, Series(reported.start, values), regions.names, as_of, "region")
 
 
 def _negative_totals(reports: Reports, measure: str) -> list[str]:

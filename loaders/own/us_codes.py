@@ -16,6 +16,7 @@ _TERRITORIES = (
     Place("Puerto Rico", "US-72", aliases=("72", "PR")),
     Place("Virgin Islands", "US-78", aliases=("78", "VI")),
 )
+_TERRITORY_CALLED = {key(label): place for place in _TERRITORIES for label in (place.name, place.code, *place.aliases)}
 _NATION = ("us", "usa", "unitedstates", "unitedstatesofamerica")
 
 
@@ -29,7 +30,9 @@ def with_us_codes(places: Sequence[Place], population: Floats, titles: Sequence[
     counties = [_as_county(place, fips_named) for place in places]
     real = sum(not (place.is_total or place.is_holding or is_nation(place)) for place in places)
     for found in (counties, states):
-        if sum(map(bool, found)) >= max(0.8 * real, 1):
+        # Georgia is also a country, and AS and MP are also Indian states.
+        telling = any(place and place not in _TERRITORIES and place.name != "Georgia" for place in found)
+        if telling and sum(map(bool, found)) >= 0.8 * real:
             return [new or old for new, old in zip(found, places, strict=True)]
     return list(places)
 
@@ -64,13 +67,11 @@ def aliases_of(id: str) -> tuple[str, ...]:
 
 def _as_state(place: Place, people: float, fips_named: bool) -> Place | None:
     labels = tuple(filter(None, (place.name, place.code, *place.aliases)))
-    for territory in _TERRITORIES:
-        if labels and territory.among(labels[:1]):
-            return territory
+    if labels and key(labels[0]) in _TERRITORY_CALLED:
+        return _TERRITORY_CALLED[key(labels[0])]
     for label in labels:
         if state := state_of(label):
             spelt_out = len(key(label)) > 2
-            # A code alone does not make Georgia of a region that has a name of its own.
             unnamed = not place.name or label == place.name
             if spelt_out or (fips_named and label != place.name) or (unnamed and (fips_named or _near(people, state))):
                 return Place(state.name, state.id, aliases=(*aliases_of(state.id), *labels))

@@ -61,7 +61,9 @@ def test_weekly_counts_stand_on_the_last_day_of_their_week(tmp_path, title, read
     weekly = NEW_CASES.reshape(3, 5, 7).sum(axis=2)
     days = [day - timedelta(days_early) for day in DAYS[6::7]]
     rows = case_rows(weekly, weekly // 100, days=days, header=(title, "region", "new cases", "deaths"))
-    series = load_files(tmp_path, reading, cases=rows).reported
+    dataset = load_files(tmp_path, reading, cases=rows)
+    assert "weekly" in own.notes_of(dataset) and "not reported" not in own.notes_of(dataset)
+    series = dataset.reported
     assert series.start == DAYS[6]
     np.testing.assert_array_equal(series.values[:, ::7], CASES[:, 6::7])
     assert np.isnan(series.values).sum() == 3 * 4 * 6

@@ -135,6 +135,14 @@ def test_us_counties_go_by_fips_however_it_is_written(tmp_path, codes):
     np.testing.assert_array_equal(dataset.reported.values, CASES)
 
 
+@pytest.mark.parametrize("names", [("AS", "MP"), ("AR", "GA", "MN"), ("Georgia",)])
+def test_places_that_only_sound_american_stay_as_they_are(tmp_path, names):
+    dataset = load_files(
+        tmp_path, cases=case_rows(names=names), regions=region_rows((*names, "", "")[:3])[: len(names) + 1]
+    )
+    assert (dataset.level, dataset.regions.ids) == ("region", names)
+
+
 def test_traits_are_read_where_given(tmp_path):
     extra = [["Urban share", "Hospital beds"], ["81%", "1,200"], ["", "40"], ["5.5%", ""]]
     regions = [[*row, *more] for row, more in zip(region_rows(), extra, strict=True)]
