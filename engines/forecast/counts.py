@@ -123,6 +123,6 @@ def _weekday(reported: Series) -> Floats:
     if totals.shape[1] < 35:
         return np.ones((len(totals), 7))
     new = np.maximum(np.nan_to_num(np.diff(totals)), 0)
-    usual = sliding_window_view(new, 7, axis=1).mean(axis=2).reshape(-1, 4, 7).sum(axis=1)
-    seen = new[:, 3:-3].reshape(-1, 4, 7).sum(axis=1)
-    return np.asarray(np.roll((seen + 2) / (usual + 2), -3, axis=1))
+    ratios = (new[:, 3:-3] + 0.5) / (sliding_window_view(new, 7, axis=1).mean(axis=2) + 0.5)
+    # The median, or one backlog would come back on its weekday every week.
+    return np.asarray(np.roll(np.median(ratios.reshape(-1, 4, 7), axis=1), -3, axis=1))

@@ -71,6 +71,11 @@ def test_a_backlog_or_a_late_report_does_not_move_the_forecast():
     assert forecast_of(dataset_of(cumulative, 1e8)).by_model["regression"].median[:, 0] == pytest.approx(2100, rel=0.02)
 
 
+def test_a_backlog_is_not_taken_for_a_weekday_pattern():
+    cumulative = 300.0 * np.arange(100) + 20_000 * (np.arange(100) >= 80)
+    assert forecast_of(dataset_of([cumulative], 1e8)).by_model["flat"].median[0, DAILY] == pytest.approx(300, rel=0.02)
+
+
 def test_the_ensemble_leans_on_the_members_that_erred_least():
     weights = forecast_of(dataset_of([(1e3 * np.exp(0.03 * np.arange(120))).cumsum()] * 2, 1e10)).weights
     assert sum(weights.values()) == pytest.approx(1)
