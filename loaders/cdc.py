@@ -37,9 +37,10 @@ def load(settings: Settings) -> Dataset:
     as_of = settings.data.as_of or series.end
     intake.note(
         ADMISSIONS,
-        f"the release of {published} is used, with weeks ending {series.start + timedelta(7)} to {series.end}; later "
-        "releases often revise the last weeks; Puerto Rico and the national total are left out",
+        f"the release of {published} is used, with weeks ending {series.start + timedelta(7)} to {series.end}; "
+        "Puerto Rico and the national total are left out",
     )
+    intake.warn(ADMISSIONS, "the newest week is usually revised upwards later, so levels and trends tend to run low")
     if as_of - series.end > _LATE_AFTER:
         intake.warn(ADMISSIONS, f"on {as_of} the newest week released had ended on {series.end}")
     if missing := [STATES[i].name for i in np.flatnonzero(np.isnan(series.values[:, ::7]).any(axis=1))]:
