@@ -57,7 +57,7 @@ def poor_fits(plan: ScenarioPlan, run: RunInfo) -> list[str]:
     """The regions whose fit is poor, the most populous first."""
     regions = region_table(plan).assign(label=region_labels(plan))
     poor = regions[regions["fit_error"] > run.settings["calibration"]["poor_fit"]]
-    return poor.sort_values("population", ascending=False, kind="stable")["label"].tolist()
+    return list(poor.sort_values("population", ascending=False, kind="stable")["label"])
 
 
 def _infections(plan: ScenarioPlan, run: RunInfo) -> str:

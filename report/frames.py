@@ -82,7 +82,7 @@ def state_table(plan: ScenarioPlan) -> pd.DataFrame | None:
     states = groups[[*_SUMMED_COLUMNS.split(), "reached", "inbound"]].sum()
     baseline = states["baseline_infections"].where(states["baseline_infections"] > 0)
     derived = {
-        "id": states.index,
+        "id": states.index.to_series(),
         "name": groups["parent_name"].first(),
         "counties": groups.size(),
         "ratio": states["planned_infections"] / baseline,

@@ -52,7 +52,8 @@ def _json(value: object) -> Markup:
 
 def _grid(table: Table) -> dict[str, Any]:
     """A table's cells as markup. A loop in the template takes several times as long on 3,000 rows."""
-    columns, stacks = shown_columns(table.rows, table.formats), []
+    columns = shown_columns(table.rows, table.formats)
+    stacks: list[list[str]] = []
     for (_, cells, numeric), (_, values) in zip(columns, table.rows.items(), strict=True):
         texts = [str(escape(cell)) for cell in cells]
         if not stacks and len(table.regions):

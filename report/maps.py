@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epicordon.arrays import Floats
 from epicordon.report.basemap import WIDTH, Basemap
 from epicordon.report.blocks import Panel
 from epicordon.report.charts import BLUES, ORANGES, RED
@@ -85,7 +86,7 @@ def amount_layer(
     if edges is None:
         edges = _round_quantiles(known[known > 0], len(colours), brief)
     steps = [brief(edge) for edge in edges]
-    labels = [f"up to {brief(np.nanmax(known, initial=0))}"]
+    labels = [f"up to {brief(float(np.nanmax(known, initial=0)))}"]
     if steps:
         labels = [
             f"under {steps[0]}",
@@ -106,7 +107,7 @@ def category_layer(name: str, values: Iterable[str], colours: Mapping[str, str],
     return Layer(name, {label: colours[label] for label in present}, classes, list(details))
 
 
-def _round_quantiles(values: "np.ndarray[Any, Any]", classes: int, brief: Callable[[float], str]) -> list[float]:
+def _round_quantiles(values: Floats, classes: int, brief: Callable[[float], str]) -> list[float]:
     edges = {}
     for quantile in np.quantile(values, np.arange(1, classes) / classes) if len(values) else ():
         choices = _ROUND_NUMBERS * 10 ** np.floor(np.log10(quantile))

@@ -91,7 +91,7 @@ def _apart(centres: Floats, radii: Floats, height: int) -> Floats:
         if overlap.max() < 1:
             break
         centres = centres + (offsets * (overlap / (distance + 1e-9) / 2)[..., None]).sum(axis=1)
-    return np.clip(centres, radii[:, None], np.array([WIDTH, height]) - radii[:, None])
+    return np.asarray(np.clip(centres, radii[:, None], np.array([WIDTH, height]) - radii[:, None]))
 
 
 def _labels(wanted: Ints, centres: Floats, radii: Floats, names: Sequence[str]) -> list[tuple[int, float, float, str]]:

@@ -17,7 +17,7 @@ _ROOM_FOR_STRATEGY = 100  # columns; on a narrower screen only the main measure 
 _FORMATS: Formats = {
     **dict.fromkeys(("Fall", "Peak fall", "By measures", "By travel", "Travel cut"), percent),
     **dict.fromkeys(("Cost a head", "Budget needed", "Overrun", "Overrun a head", "Cost"), money),
-    **dict.fromkeys(("Counties", "Reached", "Other strategy"), count),
+    **dict.fromkeys(("Counties", "Reached", "Strategies changed"), count),
 }
 
 
@@ -118,7 +118,7 @@ def _scenarios(result: PlanRun, terms: Terms) -> _Listing:
         "Cost": totals["cost"],
         "Cost a head": totals["cost_per_person"],
         "Travel cut": totals["travel_cut"],
-        "Other strategy": totals["changed"],
+        "Strategies changed": totals["changed"],
     }
     return _Listing(
         f"Scenarios, each with its own plan for {terms.counted(len(result.central.regions))}", pd.DataFrame(columns)

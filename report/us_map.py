@@ -15,7 +15,9 @@ CREDIT = "Outlines: US Census Bureau, 2016 cartographic boundary files (public d
 
 _CELL = 2.2  # the finest detail that is kept, in the drawing's units
 _ROOM_FOR_LABEL = 1400  # square units
-_SMALLEST_STATE = 100  # square units; anything less becomes a dot
+_SMALLEST_STATE = 40  # square units; anything less becomes a dot
+# In Earth radii. These states are so bent that their centroids lie at the shore.
+_OFF_CENTRE = {"US-12": (0.013, 0.008), "US-22": (-0.009, -0.003)}
 _LAST_STATE = 56  # higher FIPS codes are territories
 
 
@@ -80,6 +82,7 @@ def us_map(ids: Sequence[str]) -> Basemap | None:
     shapes, centres, labels, dots = [""] * len(ids), np.full((len(ids), 2), np.nan), [], []
     for i, rings, path in zip(drawn, regions, paths, strict=False):
         area, x, y = max(map(_area_and_centre, rings))
+        x, y = np.multiply(_OFF_CENTRE.get(ids[i], (0, 0)), scale) + np.array([x, y])
         shapes[i], centres[i] = path, (x, y)
         if outlines is states and area >= _ROOM_FOR_LABEL:
             labels.append((i, round(x), round(y), outlines[ids[i]].postal))

@@ -40,14 +40,14 @@ def money(value: float) -> str:
     return f"${value:,.2f}" if 0.005 <= abs(value) < 9.995 else f"${count(value)}"
 
 
-def percent(share: float) -> str:
+def percent(value: float) -> str:
     """With a decimal, so that a near miss of a target does not read as a hit."""
-    return f"{share:z,.1%}"
+    return f"{value:z,.1%}"
 
 
-def whole_percent(share: float) -> str:
+def whole_percent(value: float) -> str:
     """Keeps a decimal where rounding would read as none or all."""
-    return percent(share) if 0 < abs(share) < 0.01 or 0.99 < share < 1 else f"{share:z,.0%}"
+    return percent(value) if 0 < abs(value) < 0.01 or 0.99 < value < 1 else f"{value:z,.0%}"
 
 
 def counted(total: int, singular: str, plural: str | None = None) -> str:
@@ -104,8 +104,8 @@ class Terms:
         return counted(total, self.region, self.regions)
 
     def goal(self, subjects: int = 2) -> str:
-        """Such as "halve their infections" or "cuts its peak prevalence by 30%"."""
+        """Such as "halve their infections" or "cuts its peak prevalence by 30% or more"."""
         ending, owner = ("s", "its") if subjects == 1 else ("", "their")
         if self.halving:
             return f"halve{ending} {owner} {self.burden}"
-        return f"cut{ending} {owner} {self.burden} by {self.cut}"
+        return f"cut{ending} {owner} {self.burden} by {self.cut} or more"

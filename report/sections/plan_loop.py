@@ -25,9 +25,21 @@ def loop_section(view: PlanView) -> Section:
     steps["cost_per_person"] = steps["cost"] / totals["population"]
     everyone, target = [rule(y=totals["regions"])], [rule(y=terms.target)]
     charts = [
-        _progress(steps, "reached", f"{terms.regions.capitalize()} at their target", ",d", shapes=everyone),
         _progress(
-            steps, "worst_ratio", f"{terms.burden.capitalize()} left in the worst {terms.region}", ".0%", shapes=target
+            steps,
+            "reached",
+            f"{terms.regions.capitalize()} at their target",
+            ",d",
+            shapes=everyone,
+            y="Dotted: all of them",
+        ),
+        _progress(
+            steps,
+            "worst_ratio",
+            f"{terms.burden.capitalize()} left in the worst {terms.region}",
+            ".0%",
+            shapes=target,
+            y="Dotted: the target",
         ),
         _progress(steps, "travel_cut", f"Travel cut between {terms.regions}", ".1~%"),
         _progress(steps, "cost_per_person", "Spending per resident", "$,.0f"),
@@ -60,5 +72,5 @@ def _progress(steps: pd.DataFrame, column: str, title: str, style: str, **layout
     path = line(steps["number"], steps[column], colour=PALE, hoverinfo="skip")
     whole = {"dtick": 1} if len(steps) < 10 else {}
     few = {"dtick": 1} if column == "reached" and steps[column].max() < 8 else {}
-    axes = {"xaxis": whole, "yaxis": {"rangemode": "tozero", **few}}
+    axes: dict[str, Any] = {"xaxis": whole, "yaxis": {"rangemode": "tozero", **few}}
     return chart(title, path, *marks, x="Iteration", y_format=style, height=240, **axes, **layout)

@@ -115,7 +115,10 @@ def routes_section(view: PlanView) -> Section:
         f"restrictions.csv has all {len(routes):,}." if len(listed) < len(routes) else "",
         regions=listed["end"].tolist(),
     )
-    blocks = [map_panel("Share of inbound travel that is cut", [layer], note=note, wide=True, routes=True), table]
+    blocks: list[Block] = [
+        map_panel("Share of inbound travel that is cut", [layer], note=note, wide=True, routes=True),
+        table,
+    ]
     return Section("Restricted routes", [sentence], blocks, "Routes")
 
 

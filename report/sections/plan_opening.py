@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from epicordon.report.answer import caveats, findings, headline, poor_fits
-from epicordon.report.blocks import Chart, Section, Stat, Stats
+from epicordon.report.blocks import Block, Chart, Section, Stat, Stats
 from epicordon.report.charts import BLUE, GREY, ORANGE, chart, line, tint
 from epicordon.report.sections.plan_view import PlanView, total_curve
 from epicordon.report.wording import amount
@@ -13,7 +13,7 @@ CURVES = ("baseline_curve", "measures_curve", "planned_curve")
 
 def opening(view: PlanView) -> Section:
     curves = [total_curve(view.plan, name) for name in CURVES]
-    blocks = [curve_chart(view, f"All {view.terms.regions} together", curves), Stats(_caveats(view))]
+    blocks: list[Block] = [curve_chart(view, f"All {view.terms.regions} together", curves), Stats(_caveats(view))]
     return Section(headline(view.plan, view.run), findings(view.plan, view.run), blocks)
 
 

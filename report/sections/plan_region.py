@@ -4,6 +4,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from epicordon.report.blocks import Chart, Panel, Section
 from epicordon.report.charts import BLUE, GREEN, PALE, bars, chart, line, rule
@@ -62,7 +63,7 @@ def region_data(view: PlanView) -> list[dict[str, Any]]:
     ]
 
 
-def arcs(routes: Any) -> list[list[float]]:
+def arcs(routes: pd.DataFrame) -> list[list[float]]:
     """For each route: the positions of its two regions, the travellers that it loses, and the share that it loses."""
     columns = (routes[name].tolist() for name in ("start", "end", "travellers_cut", "factor"))
     return [[start, end, round(lost), round(1 - factor, 3)] for start, end, lost, factor in zip(*columns, strict=True)]

@@ -1,5 +1,7 @@
 """All regions side by side: each one's fall with its interval, and the sortable table."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -105,7 +107,7 @@ def _falls(title: str, rows: pd.DataFrame, view: PlanView, reach: tuple[float, f
         bars(rows["reduction_from_travel"], places, "By travel", ORANGE, **hover),
     ]
     axis = {"range": [slots - 0.4, -0.6], "tickvals": places, "showgrid": False, "zeroline": False}
-    layout = {}
+    layout: dict[str, Any] = {}
     if view.has_draws:
         ends = np.column_stack([1 - rows["ratio_high"], 1 - rows["ratio_low"], np.full(len(rows), np.nan)])
         traces.append(line(ends.ravel(), places.repeat(3), "90% interval", INK, hoverinfo="skip", yaxis="y2"))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from epicordon.report.blocks import Block, Section, Table
-from epicordon.report.charts import COLOURS, ORANGE, PURPLE, RED, SKY, chart, line
+from epicordon.report.charts import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, chart, line
 from epicordon.report.frames import scenario_table
 from epicordon.report.maps import NOTHING, Layer, category_layer, map_panel
 from epicordon.report.sections.plan_view import PlanView, total_curve
@@ -17,6 +17,8 @@ _CHANGES = {
     "changes": PURPLE,
     "no longer reached": RED,
 }
+_COLOURS = {"central": BLUE, "best": GREEN, "worst": RED}
+_VARIANT_COLOURS = (GREY, PURPLE, ORANGE, SKY, INK)
 _MOST_ROWS = 500
 
 
@@ -35,7 +37,7 @@ def scenarios_section(view: PlanView) -> Section | None:
             view.curve_dates,
             total_curve(plan, "planned_curve"),
             name,
-            COLOURS[i % len(COLOURS)],
+            _COLOURS.get(name, _VARIANT_COLOURS[i % len(_VARIANT_COLOURS)]),
             "dash" if i else "solid",
         )
         for i, (name, plan) in enumerate(plans.items())
@@ -49,7 +51,7 @@ def scenarios_section(view: PlanView) -> Section | None:
             "Each scenario under its plan",
             *curves,
             y="New infections a day",
-            yaxis={"hoverformat": ",.3r"},
+            yaxis={"hoverformat": ",.3r", "rangemode": "tozero"},
             height=380,
             wide=view.wide_maps,
         ),
