@@ -6,7 +6,8 @@ from importlib import import_module
 from epicordon.analysis import Analysis
 from epicordon.engines.findings import Selection
 from epicordon.options.study import StudyOptions
-from epicordon.report.studies import check_output, write_analysis
+from epicordon.report.files import write_analysis
+from epicordon.report.studies import check_output
 from epicordon.settings import Settings
 
 logger = logging.getLogger(__name__)
@@ -18,7 +19,8 @@ def run_study(options: StudyOptions) -> Analysis:
         from epicordon.flows import study_flows
         from epicordon.flows.runtime import launch
 
-        return launch(getattr(study_flows, options.KIND), options)
+        stored: Analysis = launch(getattr(study_flows, options.KIND), options)
+        return stored
     analysis = analyse(options.KIND, None, settings)
     if options.out:
         write_analysis(analysis, options.out)

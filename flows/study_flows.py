@@ -13,7 +13,8 @@ from epicordon.options.density import DensityOptions
 from epicordon.options.protection import ProtectionOptions
 from epicordon.options.study import StudyOptions
 from epicordon.options.timing import TimingOptions
-from epicordon.report.studies import headline_rows, write_analysis
+from epicordon.report.files import write_analysis
+from epicordon.report.studies import headline_rows
 from epicordon.settings import Settings
 
 

@@ -12,9 +12,8 @@ from epicordon.analysis import Analysis, Finding
 from epicordon.report.blocks import Block, Picker, Table
 from epicordon.report.files import check_writable
 from epicordon.report.frames import finding_table
-from epicordon.report.page import write_analysis_report
 from epicordon.report.sections import section_of
-from epicordon.report.tables import is_missing, print_sentences, print_table, printable, write_csv
+from epicordon.report.tables import is_missing, print_sentences, print_table, printable
 from epicordon.report.wording import SYNTHETIC, counted, nouns
 
 _MOST_PRINTED_ROWS = 60
@@ -25,13 +24,7 @@ Headings = Mapping[str, tuple[str, Callable[[Any], str]]]
 
 
 def check_output(kind: str, folder: Path, inputs: Iterable[Path | str | None]) -> None:
-    check_writable(folder, inputs)
-
-
-def write_analysis(analysis: Analysis, folder: Path) -> None:
-    for name, rows in import_module(f"epicordon.report.sections.{analysis.kind}").tables(analysis).items():
-        write_csv(rows, folder / name)
-    write_analysis_report(analysis, folder / "report.html")
+    check_writable(folder, inputs, (*import_module(f"epicordon.report.sections.{kind}").FILES, "report.html"))
 
 
 def print_study(analysis: Analysis) -> None:

@@ -144,5 +144,4 @@ class ProtectionSettings(AgentRules, StudySettings):
 
     @property
     def has_parameters(self) -> bool:
-        companion = self.companion.model_dump(exclude_defaults=True)
-        return self.network == "small-world" and (super().has_parameters or bool(companion))
+        return self.network == "small-world" and (super().has_parameters or bool(self.companion.model_fields_set))

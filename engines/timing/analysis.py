@@ -1,5 +1,6 @@
 """When to act: a recommended schedule for each place, and what it does to the hospitals."""
 
+import logging
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from os import cpu_count
@@ -17,6 +18,9 @@ from epicordon.engines.timing.sensitivity import sensitivity
 from epicordon.settings import Settings
 from epicordon.settings.timing import Indicator, TimingSettings
 
+logger = logging.getLogger(__name__)
+
+_NOTABLE_REGIONS = 200
 # The paper's three alternatives, and shielding.
 _ALTERNATIVES = {
     "lockdown": ("lockdown",),
@@ -27,7 +31,7 @@ _ALTERNATIVES = {
 _TYPICAL_BEDS_A_HEAD = 0.0025  # the US states' staffed beds in CovidCareMap
 _SOURCE_WARNINGS = {
     "pooled": "too few admissions are reported, so the hospitalised fraction is that of the other regions",
-    "assumed": "no recent admissions are tracked, so the hospitalised fraction is disease.hospitalisation_ratio",
+    "assumed": "tracked admissions are lacking, so the hospitalised fraction is disease.hospitalisation_ratio",
     "fatality": "more die than the hospitalised fraction allows, so it is raised to the fatality rate",
 }
 
@@ -54,12 +58,14 @@ def analyse(selection: Selection | None, settings: Settings) -> Analysis:
         return Analysis("timing", summary, (plain_finding(values),))
 
     places, charted = regional_places(selection, settings), selection.charted
+    if len(places) > _NOTABLE_REGIONS:
+        logger.info("Searching the schedules of %d regions; --region chooses fewer", len(places))
     with ThreadPoolExecutor(cpu_count()) as pool:
         studies = pool.map(lambda place, at: _study(place, timing, choices, at in charted), places, selection.positions)
         findings = tuple(map(selection.finding, selection.positions, studies))
     sources = Counter(place.evidence["hospitalised_source"] for place in places)
     summary["caveats"] = [
-        f"In {sources[source]:,} of {len(places):,} regions {text}."
+        f"In {sources[source]:,} of {len(places):,} regions {text}." if len(places) > 1 else f"Here {text}."
         for source, text in _SOURCE_WARNINGS.items()
         if sources[source]
     ]
@@ -99,7 +105,8 @@ def _study(place: Place, settings: TimingSettings, choices: Choices, charted: bo
         if place.beds:
             values[f"{mode}_bed_load"] = values[f"{mode}_peak_hospitalised"] / place.beds
             values[f"{mode}_days_over_beds"] = int((patients[column, :horizon] > place.beds).sum())
-    values |= {"rebound_peak_hospitalised": float(patients[1, horizon:].max()), "beds": place.beds}
+    values |= {"initial_hospitalised": float(patients[0, 0]), "beds": place.beds}
+    values["rebound_peak_hospitalised"] = float(patients[1, horizon:].max())
     values |= {**outbreak.inputs, "admitted_share": outbreak.admitted_share, **place.evidence}
 
     best_weeks = []

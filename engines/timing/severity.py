@@ -9,6 +9,7 @@ from epicordon.dataset import Dataset, Series
 from epicordon.settings.timing import TimingSettings
 
 _LEAST_EVENTS = 20
+_LEAST_REPORTING_SHARE = 0.25  # of the regions; fewer cannot stand for the rest
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ def per_case(dataset: Dataset, name: str, settings: TimingSettings) -> PerCase |
     estimate = _rise if settings.severity == "recent" else _running
     counted, among = np.array([estimate(*rows) for rows in zip(window(events), window(cases), strict=True)]).T
     own = (counted >= _LEAST_EVENTS) & (counted < among)
-    if not own.any():
+    if own.mean() < _LEAST_REPORTING_SHARE:
         return None
     ratio = np.divide(counted, among, out=np.full(len(own), counted[own].sum() / among[own].sum()), where=own)
     return PerCase(ratio, ~own)

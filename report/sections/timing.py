@@ -7,7 +7,7 @@ from epicordon.analysis import Analysis, Finding
 from epicordon.report.blocks import Block, Section, Table
 from epicordon.report.studies import Headings, details, figures, in_words, overview, region_count, stacked, subject
 from epicordon.report.timing_charts import timing_charts
-from epicordon.report.wording import amount, count, listing, number, percent, whole_percent
+from epicordon.report.wording import amount, count, listing, long_date, number, percent, whole_percent
 
 FILES = ("timing.csv", "timing_weeks.csv", "timing_trajectories.csv", "timing_sensitivity.csv")
 
@@ -16,7 +16,8 @@ _COLUMNS = """
     masks_start masks_days lockdown_start lockdown_days shielding_start shielding_days
     passive_score active_score best_score passive_infections active_infections passive_deaths active_deaths
     passive_peak_infectious active_peak_infectious passive_peak_hospitalised active_peak_hospitalised
-    rebound_peak_hospitalised beds passive_bed_load active_bed_load passive_days_over_beds active_days_over_beds
+    initial_hospitalised rebound_peak_hospitalised beds
+    passive_bed_load active_bed_load passive_days_over_beds active_days_over_beds
     best_week_lockdown best_week_masks best_week_masks_and_lockdown best_week_shielding
     latent_days infectious_days fatality infectious_rate contact_rate hospitalised admitted_share
     deaths_per_case admissions_per_case fatality_source hospitalised_source
@@ -43,6 +44,12 @@ def section(analysis: Analysis) -> Section:
         f"{name} cutting {what} by {strength:.0%}"
         for name, (strength, what) in zip(summary["measures"], strengths, strict=True)
     ]
+    if analysis.run:
+        patients = amount(sum(finding.values["initial_hospitalised"] for finding in analysis.findings))
+        sentences.append(
+            f"Day 0 is {long_date(analysis.run.as_of)}, with an estimated {patients} patients. That estimate tends to "
+            "run low: compare it with your own count before relying on the peaks."
+        )
     sentences += [*summary.get("caveats", ()), f"The measures' strengths are assumptions: {listing(cuts)}."]
 
     def blocks(finding: Finding) -> list[Block]:
@@ -137,10 +144,14 @@ def _of_many(analysis: Analysis) -> list[str]:
     rows, horizon = figures(analysis, _COLUMNS), analysis.summary["horizon_days"]
     growing, with_beds = int((rows["status"] != "declining").sum()), int((rows["beds"] > 0).sum())
     acting = int((rows[["masks_days", "lockdown_days", "shielding_days"]].sum(axis=1) > 0).sum())
+    passive, active = (amount(rows[f"{mode}_infections"].sum()) for mode in ("passive", "active"))
+    advice = (
+        f"measures are recommended in {acting:,}. Over {horizon} days they take infections from {passive} to {active}, "
+        "each region taken on its own"
+    )
     sentences = [
-        f"The epidemic is growing in {growing:,} of {region_count(analysis, len(rows))}; measures are recommended in "
-        f"{acting:,}. Over {horizon} days they take infections from {amount(rows['passive_infections'].sum())} to "
-        f"{amount(rows['active_infections'].sum())}, each region taken on its own."
+        f"The epidemic is growing in {growing:,} of {region_count(analysis, len(rows))}; "
+        f"{advice if acting else 'no new measures are recommended'}."
     ]
     if manageable := int((rows["status"] == "manageable").sum()):
         sentences.append(f"In {manageable:,} no lockdown is recommended, as {_lockdown_rule(analysis)}.")

@@ -10,6 +10,7 @@ from epicordon.engines.plan.calibration import calibrate
 from epicordon.engines.timing import analysis
 from epicordon.errors import InputError
 from epicordon.loaders.catalog import load
+from epicordon.loaders.us.geography import STATES
 from epicordon.settings import Settings
 from support.studies import START, analysed, three_regions
 
@@ -71,10 +72,26 @@ def test_given_parameters_replace_the_regions_own():
         analysed(analysis, three_regions(), timing={"fatality": 0.5})
 
 
-def test_georgias_fractions_match_the_publishers_file(shared):
+@pytest.fixture(scope="module")
+def tracking(shared):
+    """The states, and the publisher's rows."""
     rows = pd.read_csv(shared / "data/us/covidtracking/all-states-history.csv.gz")
+    return load(Settings(data={"folder": shared / "data/us"})), rows
+
+
+@pytest.mark.parametrize(("day", "median"), [("2020-10-15", 0.8), ("2021-01-10", 0.65)])
+def test_patients_on_day_0_against_the_reported_census(tracking, day, median):
+    dataset, rows = tracking
+    found = analysed(analysis, dataset.until(date.fromisoformat(day)), timing={"measures": []})
+    census = rows[rows["date"] == day].set_index("state")["hospitalizedCurrently"]
+    ratios = [found[state.name]["initial_hospitalised"] / census[state.postal] for state in STATES]
+    assert np.median(ratios) == pytest.approx(median, abs=0.05)
+
+
+def test_georgias_fractions_match_the_publishers_file(tracking):
+    dataset, rows = tracking
     rows = rows[(rows["state"] == "GA") & (rows["date"] >= "2020-07-01")]
-    dataset = load(Settings(data={"folder": shared / "data/us", "as_of": date(2021, 3, 7)})).until(date(2021, 3, 7))
+    dataset = dataset.until(date(2021, 3, 7))
     timing = {"severity": "cumulative", "severity_days": len(rows)}
     georgia = analysed(analysis, dataset, tuple(dataset.regions.find(["Georgia"])), timing=timing)["Georgia"]
     assert georgia["deaths_per_case"] == pytest.approx((rows["death"] / rows["positive"]).mean())

@@ -1,0 +1,67 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from epicordon.engines.findings import Selection
+from epicordon.engines.plan.calibration import calibrate
+from epicordon.flows.study import analyse
+from epicordon.report.page import write_analysis_report
+from epicordon.report.sections import section_of, tables_of
+from epicordon.report.space import Path, space_chart
+from epicordon.settings import Settings
+from support.made_plans import HOSTILE, run_info
+from support.studies import three_regions
+
+
+def studied(kind, positions=(0, 1, 2), **table):
+    dataset, settings = three_regions({"hospital_beds": np.array([1000, 0, np.nan])}), Settings(**{kind: table})
+    dataset = replace(dataset, regions=replace(dataset.regions, names=HOSTILE))
+    analysis = analyse(kind, Selection(dataset, calibrate(dataset, settings), positions), settings)
+    return replace(analysis, run=run_info(kind=kind))
+
+
+@pytest.mark.parametrize(
+    ("kind", "table", "titles"),
+    [
+        ("timing", {}, ["Trajectories in three dimensions", "Score by starting week"]),
+        ("density", {}, ["What a place costs the people in it", "What each split costs society"]),
+        (
+            "protection",
+            {"steps": 10, "sweeps": {"degree": [2, 4]}},
+            ["Who is infected, step by step", "Sweep of degree", "The companion SEIR"],
+        ),
+    ],
+)
+def test_the_page_draws_a_chosen_regions_charts_and_keeps_names_as_text(open_report, tmp_path, kind, table, titles):
+    write_analysis_report(studied(kind, **table), tmp_path / "report.html")
+    page = open_report(tmp_path / "report.html")
+    assert page.locator(".picker option").all_text_contents() == list(HOSTILE)
+    for title in titles:
+        assert page.locator(f'.chart[aria-label="{title}"]:visible').locator(".trace, .hm").count() > 0
+
+
+@pytest.mark.parametrize(
+    ("position", "words"),
+    [(0, "of the 1,000 staffed beds"), (1, "It has no hospital beds"), (2, "no new measures are recommended")],
+)
+def test_one_regions_timing_is_put_in_words(position, words):
+    assert words in " ".join(section_of(studied("timing", (position,))).sentences)
+
+
+@pytest.mark.parametrize(("kind", "little"), [("timing", {"measures": []}), ("protection", {"sweeps": {}})])
+def test_the_files_keep_their_columns_whatever_was_asked_for(kind, little):
+    full, bare = studied(kind, (0,)), studied(kind, (2,), **little)
+    assert section_of(bare).sentences
+    assert {name: list(rows) for name, rows in tables_of(bare).items()} == {
+        name: list(rows) for name, rows in tables_of(full).items()
+    }
+
+
+def test_a_point_in_space_is_drawn_at_its_axis_label():
+    corners = Path("Path", "#000000", np.array([[0, 0.2, 0], [0, 0, 0], [0, 0, 0.004]]))
+    figure = space_chart("", ["a", "b", "c"], [corners], "").figure
+    (path,) = (trace for trace in figure["data"] if trace["name"] == "Path")
+    labels = {label["text"]: (label["x"], label["y"]) for label in figure["layout"]["annotations"]}
+    assert (path["x"][1], path["y"][1]) == pytest.approx(labels["20%"])
+    assert (path["x"][2], path["y"][2]) == pytest.approx(labels["0.4%"])
