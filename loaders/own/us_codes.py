@@ -17,24 +17,28 @@ _TERRITORIES = (
     Place("Virgin Islands", "US-78", aliases=("78", "VI")),
 )
 _TERRITORY_CALLED = {key(label): place for place in _TERRITORIES for label in (place.name, place.code, *place.aliases)}
+_TOO_MANY_FOR_CHANCE = 10
 _NATION = ("us", "usa", "unitedstates", "unitedstatesofamerica")
 
 
 def with_us_codes(places: Sequence[Place], population: Floats, titles: Sequence[str]) -> list[Place]:
     """The places under ids such as US-51 and US-01001, if they are American; else as they are.
 
-    A bare 12 or GA is a code in many countries, so it also takes a column named for FIPS or a matching population.
+    A bare 12 or GA is a code in many countries, so it also takes a column named for FIPS, a matching population,
+    or too many such codes for chance.
     """
     fips_named = any(re.search("fips|geoid|countyfp|usps", plain(title)) for title in titles)
-    states = [_as_state(place, people, fips_named) for place, people in zip(places, population, strict=True)]
+    real = [place for place in places if not (place.is_total or place.is_holding or is_nation(place))]
+    all_fit = all(state_of(str(place)) or key(str(place)) in _TERRITORY_CALLED for place in real)
+    by_code = fips_named or (all_fit and len(real) >= _TOO_MANY_FOR_CHANCE)
+    states = [_as_state(place, people, by_code) for place, people in zip(places, population, strict=True)]
     counties = [_as_county(place, fips_named) for place in places]
-    real = sum(not (place.is_total or place.is_holding or is_nation(place)) for place in places)
     for found in (counties, states):
         # Georgia is also a country, and AS and MP are also Indian states.
         telling = any(place and place not in _TERRITORIES and place.name != "Georgia" for place in found)
-        if telling and sum(map(bool, found)) >= 0.8 * real:
+        if telling and sum(map(bool, found)) >= 0.8 * len(real):
             return [new or old for new, old in zip(found, places, strict=True)]
-    return list(places)
+    return [_with_state_labels(place) if all_fit else place for place in places]
 
 
 def territories_beside(places: Sequence[Place]) -> Sequence[Place]:
@@ -65,7 +69,7 @@ def aliases_of(id: str) -> tuple[str, ...]:
     return (id[3:], state.postal, f"US-{state.postal}", f"US_{state.postal}") if state else (id[3:],)
 
 
-def _as_state(place: Place, people: float, fips_named: bool) -> Place | None:
+def _as_state(place: Place, people: float, by_code: bool) -> Place | None:
     labels = tuple(filter(None, (place.name, place.code, *place.aliases)))
     if labels and key(labels[0]) in _TERRITORY_CALLED:
         return _TERRITORY_CALLED[key(labels[0])]
@@ -73,9 +77,15 @@ def _as_state(place: Place, people: float, fips_named: bool) -> Place | None:
         if state := state_of(label):
             spelt_out = len(key(label)) > 2
             unnamed = not place.name or label == place.name
-            if spelt_out or (fips_named and label != place.name) or (unnamed and (fips_named or _near(people, state))):
+            if spelt_out or by_code or (unnamed and _near(people, state)):
                 return Place(state.name, state.id, aliases=(*aliases_of(state.id), *labels))
     return None
+
+
+def _with_state_labels(place: Place) -> Place:
+    """The place keeps its code, but another file that spells out the state still finds it."""
+    state = state_of(str(place))
+    return place._replace(aliases=(*place.aliases, state.name, *aliases_of(state.id))) if state else place
 
 
 def _near(people: float, state: State) -> bool:

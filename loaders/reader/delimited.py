@@ -47,7 +47,7 @@ def read_delimited(
     at, first = find_header(rows, name, known, notes)
     header = rows[at]
     first_line = top[first][0] if first < len(top) else data.count(b"\n") + 2
-    body = _without_footer(_from_line(data, first_line), delimiter, header, notes)
+    body = _without_footer(_from_line(data, first_line), delimiter, header, next(iter(rows[first:]), []), notes)
     del data
     line_count = body.count(b"\n") + 1 if body else 0
     check_shape(line_count, len(header), name, reading)
@@ -119,7 +119,7 @@ def _from_line(data: bytes, line: int) -> bytes:
     return data[start:]
 
 
-def _without_footer(body: bytes, delimiter: str, header: list[str], notes: list[str]) -> bytes:
+def _without_footer(body: bytes, delimiter: str, header: list[str], example: list[str], notes: list[str]) -> bytes:
     end = len(body.rstrip(b"\n \t" + delimiter.encode()))
     end = len(body) if (line_end := body.find(b"\n", end)) < 0 else line_end
     tail: list[bytes] = []
@@ -130,7 +130,7 @@ def _without_footer(body: bytes, delimiter: str, header: list[str], notes: list[
             break
         tail.insert(0, line)
         start -= len(line) + 1
-    footer = count_footer([_split(line.decode(), delimiter) for line in tail], header, notes)
+    footer = count_footer([_split(line.decode(), delimiter) for line in tail], header, example, notes)
     return body[: max(end - sum(len(line) + 1 for line in tail[len(tail) - footer :]), 0)]
 
 

@@ -58,11 +58,14 @@ def find_header(rows: Sequence[Row], name: str, known: KnownName, notes: list[st
     return header, header + 1
 
 
-def count_footer(rows: Sequence[Row], header: Row, notes: list[str]) -> int:
-    """How many of a file's last rows are notes or blank."""
+def count_footer(rows: Sequence[Row], header: Row, example: Row, notes: list[str]) -> int:
+    """How many of a file's last rows are notes or blank. `example` is the first row of data."""
     width = max(i for i, cell in enumerate(header) if cell) + 1
     end = len(rows)
-    while end and _is_note(rows[end - 1], width, apart=any(not any(row) for row in rows[max(end - 4, 0) : end])):
+    while end:
+        apart = any(not any(row) for row in rows[max(end - 4, 0) : end])
+        if not (_is_note(rows[end - 1], width, apart) or _is_remark(rows[end - 1], example)):
+            break
         end -= 1
     if below := [row for row in rows[end:] if any(row)]:
         notes.append(f"skipped {counted(len(below), 'line')} below the table, from {_opening(below[0])}")
@@ -79,7 +82,19 @@ def _is_note(row: Row, width: int, apart: bool) -> bool:
     prose = len(cells[0].split()) > 4 or ": " in cells[0]
     if has_values:
         return prose and short
-    return short or (len(cells) < width and ((apart and len(cells) == 1) or prose or cells[0].endswith(".")))
+    return (
+        short
+        or len(cells) > width
+        or (len(cells) < width and ((apart and len(cells) == 1) or prose or cells[0].endswith(".")))
+    )
+
+
+def _is_remark(row: Row, example: Row) -> bool:
+    """Whether a row opens with words where the data has a date or a number, and is not shaped like the data."""
+    if not (example and is_value(example[0]) and row[0][:1].isalpha()):
+        return False
+    filled, usual = (sum(map(bool, cells)) for cells in (row, example))
+    return len(row) != len(example) or filled <= usual / 2 or len(row[0].split()) > 4
 
 
 def _is_units(row: Row, below: Row) -> bool:

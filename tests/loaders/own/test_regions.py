@@ -143,6 +143,14 @@ def test_places_that_only_sound_american_stay_as_they_are(tmp_path, names):
     assert (dataset.level, dataset.regions.ids) == ("region", names)
 
 
+def test_a_few_postal_codes_match_state_names_and_many_are_american(tmp_path):
+    few = load_files(tmp_path, cases=case_rows(names=("Ohio", "48", "Utah")), regions=region_rows(("OH", "TX", "UT")))
+    np.testing.assert_array_equal(few.reported.values, CASES)
+    codes = ["AL", "AK", "AZ", "AR", "CA", "CO", "CT", "DE", "FL", "GA"]
+    rows = [["state", "population", *DAYS], *([code, 10**8, *CASES[0]] for code in codes)]
+    assert load_files(tmp_path, cases=rows, regions=None).regions.ids[-1] == "US-13"
+
+
 def test_traits_are_read_where_given(tmp_path):
     extra = [["Urban share", "Hospital beds"], ["81%", "1,200"], ["", "40"], ["5.5%", ""]]
     regions = [[*row, *more] for row, more in zip(region_rows(), extra, strict=True)]

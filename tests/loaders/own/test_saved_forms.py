@@ -77,6 +77,7 @@ FORMS = {
     "groups above the header": lambda rows: [["Place", "", "Figures"], *rows],
     "units": lambda rows: [rows[0], ["", *["(n)"] * (len(rows[0]) - 1)], *rows[1:]],
     "notes": lambda rows: [*rows, [], ["Source: the ministry, 2021"], ["* provisional", ""], ["Updated", "2021-04-01"]],
+    "a long note": lambda rows: as_text(rows) + "Figures are late, few, rough, and may change, or not, at any time\n",
     "header again": lambda rows: [*rows[:3], rows[0], *rows[3:]],
     "upper-case header": lambda rows: [[title.upper() for title in rows[0]], *rows[1:]],
     "reversed columns": lambda rows: [row[::-1] for row in rows],
@@ -153,6 +154,13 @@ def test_one_workbook_or_zip_holds_all_three_tables(tmp_path, pack):
     dataset = own.load_files(tmp_path, cases=packed, regions=None, mobility=packed)
     own.assert_is_the_outbreak(dataset)
     np.testing.assert_array_equal(own.travel_matrix(dataset), own.TRAVEL)
+
+
+@pytest.mark.parametrize("remark", ["Provisional,,,", "Downloaded,2021-04-01,,", "As of March 3, 2021"])
+def test_words_below_a_column_of_dates_are_a_note(tmp_path, remark):
+    dataset = own.load_files(tmp_path, cases=as_text(own.case_rows()) + remark)
+    own.assert_is_the_outbreak(dataset)
+    assert "skipped 1 line below the table" in own.notes_of(dataset)
 
 
 def test_two_sheets_of_cases_need_the_setting(tmp_path):
