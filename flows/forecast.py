@@ -129,7 +129,7 @@ def _of_chosen(releases: Mapping[date, Series], dataset: Dataset, settings: Sett
 
 def _with_flows_known_on(origin: date, dataset: Dataset, settings: Settings) -> Dataset:
     """Flows that were measured after an origin would tell its forecast about the future."""
-    week = dataset.mobility and dataset.mobility.week
+    week = dataset.mobility.week if dataset.mobility else None
     if week is None or week + timedelta(6) <= origin:
         return dataset
     try:

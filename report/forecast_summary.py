@@ -113,7 +113,7 @@ def _verdict(backtest: Analysis) -> list[str]:
     ]
     weeks = score_table(backtest).query("target == 'week'").set_index("model").dropna(subset="relative_wis")
     if summary["model"] in weeks.index:
-        relative, best = weeks["relative_wis"], weeks["wis"].idxmin()
+        relative, best = weeks["relative_wis"], str(weeks["wis"].idxmin())
         lines.append(
             f"On weekly {summary['measure']}, {summary['model']} has a relative WIS of "
             f"{relative[summary['model']]:.3f}, and its 95% intervals cover "

@@ -8,8 +8,8 @@ import pandas as pd
 from epicordon.analysis import Analysis
 from epicordon.arrays import Floats
 from epicordon.report import forecast_frames as frames
-from epicordon.report.blocks import Chart, Picker, Section, Table
-from epicordon.report.charts import BLUE, GREY, INK, band, chart, line, points
+from epicordon.report.blocks import Block, Chart, Picker, Section, Table
+from epicordon.report.charts import BLUE, GREY, INK, Trace, band, chart, line, points
 from epicordon.report.forecast_summary import listings, sentences
 from epicordon.report.wording import nouns
 
@@ -27,7 +27,10 @@ def section(analysis: Analysis) -> Section:
     label = nouns(analysis.run.level if analysis.run else "region")[0].capitalize()
     if len(highest) < len(analysis.findings):
         label += f" (the {len(highest)} with most {analysis.summary['measure']})"
-    blocks = [Picker(label, options), *(Table(one.title, one.rows, one.formats) for one in listings(analysis))]
+    blocks: list[Block] = [
+        Picker(label, options),
+        *(Table(one.title, one.rows, one.formats) for one in listings(analysis)),
+    ]
     return Section(f"Forecast of {analysis.summary['measure']}", sentences(analysis), blocks, "Forecast")
 
 
@@ -61,7 +64,7 @@ def _fan(analysis: Analysis, region: int, period: str, quantiles: Floats) -> Cha
         ]
         style = {"color": GREY, "width": 1, "dash": "dot"}
         for i, (model, median) in enumerate(others):
-            hover = {"text": [model] * len(ahead), "hovertemplate": "%{text}: %{y:,.0f}<extra></extra>"}
+            hover: Trace = {"text": [model] * len(ahead), "hovertemplate": "%{text}: %{y:,.0f}<extra></extra>"}
             traces.append(
                 line(ahead, median, "Other models", line=style, legendgroup="others", showlegend=i == 0, **hover)
             )

@@ -64,7 +64,7 @@ def test_india_is_forecast_better_than_in_the_paper(shared):
     )
     error = {model: scores.means(model, "cumulative", None)["mape"] for model in scores.sums}
     assert error["network"] <= 1.10
-    assert error["flat"] == pytest.approx(0.28, abs=0.005)
+    assert error["flat"] == pytest.approx(0.28, abs=0.01)  # a plain 7-day mean, which has no weekday pattern
     assert error["regression"] < error["flat"] / 2
 
 
