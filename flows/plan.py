@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 from prefect import flow
@@ -13,10 +14,10 @@ from epicordon.dataset import Dataset
 from epicordon.engines.plan.calibration import Calibration
 from epicordon.engines.plan.problem import Problem
 from epicordon.engines.plan.scenarios import problem_for
-from epicordon.engines.plan.uncertainty import batches, intervals
+from epicordon.engines.plan.uncertainty import batches, intervals, simulate_draws
 from epicordon.flows.data import calibrate_dataset, prepare_dataset, with_mobility
 from epicordon.flows.runtime import open_store
-from epicordon.flows.scenario import Planned, draw_outcomes, plan_scenario, without_series
+from epicordon.flows.scenario import Planned, plan_scenario, without_series
 from epicordon.flows.steps import check_dask, run_each, step
 from epicordon.options.plan import PlanOptions
 from epicordon.report.files import check_writable, write_plan
@@ -50,31 +51,25 @@ def plan_dataset(stored: Dataset, settings: Settings, out: Path | None) -> PlanR
     problems = {name: problem_for(name, calibration, dataset.regions, settings) for name in settings.plan.scenarios}
 
     with open_store() as store, store.new_run("plan", stored, settings) as run_id:
-        shared = {"run_id": run_id, "dataset": without_series(dataset), "calibration": calibration}
         jobs = {
-            f"play and prune: {name}": {"name": name, "problem": problem, **shared}
+            name: partial(plan_scenario, run_id, name, without_series(dataset), problem, calibration)
             for name, problem in problems.items()
         }
         plans = {
             name: _with_intervals(name, planned, problems[name], calibration)
-            for name, planned in zip(problems, run_each(plan_scenario, jobs, settings), strict=True)
+            for name, planned in zip(jobs, run_each("play and prune", jobs, settings), strict=True)
         }
         publish(run_id, dataset, quote(plans), calibration.warnings)  # type: ignore[arg-type]
     return report(run_id, out)
 
 
 def _with_intervals(name: str, planned: Planned, problem: Problem, calibration: Calibration) -> Planned:
-    errors = {"exposure_error": calibration.exposure_error, "level_error": calibration.trend.level_error}
+    draw = partial(simulate_draws, problem, planned.plan, calibration.exposure_error, calibration.trend.level_error)
     jobs = {
-        f"draws {draws.start + 1} to {draws.stop}: {name}": {
-            "problem": problem,
-            "plan": planned.plan,
-            "draws": draws,
-            **errors,
-        }
+        f"{name}, {draws.start + 1} to {draws.stop}": partial(draw, draws)
         for draws in batches(problem.settings.plan.draws)
     }
-    totals, columns = intervals(run_each(draw_outcomes, jobs, problem.settings))
+    totals, columns = intervals(run_each("simulate draws", jobs, problem.settings))
     return Planned(planned.plan, planned.totals | totals, planned.columns | columns)
 
 

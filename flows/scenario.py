@@ -1,4 +1,4 @@
-"""The steps that plan one scenario on its working copy in the graph, and test the plan against uncertainty."""
+"""Plans one scenario on its working copy in the graph."""
 
 import logging
 from dataclasses import dataclass, replace
@@ -7,16 +7,13 @@ from uuid import UUID
 
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
 
-from epicordon.arrays import Floats
 from epicordon.cypher.board import GraphBoard
 from epicordon.dataset import Dataset
 from epicordon.engines.plan import loop
 from epicordon.engines.plan.calibration import Calibration
 from epicordon.engines.plan.figures import Figures, figures
 from epicordon.engines.plan.problem import Plan, Problem
-from epicordon.engines.plan.uncertainty import Draws, simulate_draws
 from epicordon.flows.runtime import open_store
-from epicordon.flows.steps import step
 
 logger = logging.getLogger(__name__)
 
@@ -43,15 +40,9 @@ def solve_in_graph(run_id: str, name: str, dataset: Dataset, problem: Problem) -
         return loop.solve(problem, board)
 
 
-@step("play and prune")
 def plan_scenario(run_id: str, name: str, dataset: Dataset, problem: Problem, calibration: Calibration) -> Planned:
     solution = solve_in_graph(run_id, name, dataset, problem)
     return Planned(solution.final.plan, *figures(solution, calibration))
-
-
-@step("simulate draws")
-def draw_outcomes(problem: Problem, plan: Plan, exposure_error: Floats, level_error: Floats, draws: range) -> Draws:
-    return simulate_draws(problem, plan, exposure_error, level_error, draws)
 
 
 class _Progress:

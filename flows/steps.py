@@ -5,7 +5,6 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 from prefect import Task, task
 from prefect.cache_policies import NO_CACHE
-from prefect.utilities.annotations import quote
 
 from epicordon.errors import InputError, ServiceError
 from epicordon.settings import Settings
@@ -26,23 +25,25 @@ def step(name: str) -> Callable[[Callable[Parameters, Result]], Callable[Paramet
     return declare
 
 
-def run_each(work: Callable[..., Result], jobs: Mapping[str, Mapping[str, Any]], settings: Settings) -> list[Result]:
-    """Run a step once per job, given as its name and its arguments. Results come in the jobs' order.
+def run_each(name: str, jobs: Mapping[str, Callable[[], Result]], settings: Settings) -> list[Result]:
+    """Run each job as a task of this name, and return the results in the jobs' order.
 
-    On Dask a job may run twice, if its worker dies, so a step must be safe to repeat.
+    On Dask a job runs again if its worker dies, so it must be safe to repeat. Make jobs with `functools.partial`:
+    neither Prefect nor Dask searches inside one for futures, which is slow on large arguments.
     """
-    # Quoting stops Prefect from searching large arguments for futures.
     calls = [
-        (
-            cast(Task[..., Result], work).with_options(task_run_name=name),
-            {key: quote(value) for key, value in given.items()},
-        )
-        for name, given in jobs.items()
+        (cast(Task[..., Result], _do).with_options(name=name, task_run_name=f"{name}: {label}"), job)
+        for label, job in jobs.items()
     ]
     if not calls or settings.dask.scheduler is None:
-        return [named(**arguments) for named, arguments in calls]
+        return [named(job) for named, job in calls]
     with _dask_runner(settings.dask.scheduler) as runner:
-        return [future.result() for future in [runner.submit(named, arguments) for named, arguments in calls]]
+        return [future.result() for future in [runner.submit(named, {"job": job}) for named, job in calls]]
+
+
+@step("job")
+def _do(job: Callable[[], Result]) -> Result:
+    return job()
 
 
 def check_dask(settings: Settings) -> None:

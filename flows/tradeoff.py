@@ -1,6 +1,7 @@
 """Sweeps the budget: what more spending on measures saves in travel, and what one size for all would cost."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -34,14 +35,10 @@ def tradeoff(options: TradeoffOptions) -> Analysis:
     problem = problem_for("central", calibrate_dataset(dataset, settings), dataset.regions, settings)
 
     with open_store() as store, store.new_run("tradeoff", dataset, settings) as run_id:
-        shared = {"run_id": run_id, "dataset": without_series(dataset), "problem": problem}
-        sweep = {
-            f"budget {budget:g}": {"budget": budget, **shared} for budget in sorted(set(settings.tradeoff.budgets))
-        }
-        points = [
-            *run_each(plan_at_budget, sweep, settings),
-            *compare_without_travel_cuts(run_id, without_series(dataset), problem),
-        ]
+        work = (run_id, without_series(dataset), problem)
+        budgets = sorted(set(settings.tradeoff.budgets))
+        sweep = {repr(budget): partial(plan_at_budget, *work, budget) for budget in budgets}
+        points = [*run_each("plan at a budget", sweep, settings), *compare_without_travel_cuts(*work)]
         summary = {"target": settings.plan.target, "sentences": tradeoff_sentences(points)}
         findings = tuple(Finding(None, point["policy"], point) for point in points)
         analysis = store.publish_analysis(run_id, dataset.name, Analysis("tradeoff", summary, findings))
@@ -54,7 +51,6 @@ def tradeoff(options: TradeoffOptions) -> Analysis:
 DEPLOYED = (tradeoff,)
 
 
-@step("plan at a budget")
 def plan_at_budget(run_id: str, dataset: Dataset, problem: Problem, budget: float) -> Point:
     settings = problem.settings
     settings = settings.model_copy(update={"game": settings.game.model_copy(update={"budget": budget})})

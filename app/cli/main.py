@@ -15,6 +15,7 @@ from epicordon.cli import commands
 from epicordon.environment import home
 from epicordon.errors import EpicordonError, InputError
 
+_INTERRUPTED = 130  # the exit code into which Typer turns Ctrl-C
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -38,6 +39,10 @@ def main() -> None:
         os.environ.setdefault("PREFECT_HOME", str(home() / "prefect"))
     try:
         build_app()(prog_name="epicordon")
+    except SystemExit as stop:
+        if stop.code == _INTERRUPTED:
+            print("Interrupted. Finished runs are unharmed.", file=sys.stderr)
+        raise
     except EpicordonError as error:
         if os.environ.get("EPICORDON_DEBUG"):
             raise

@@ -26,7 +26,8 @@ def test_a_flag_beats_set_which_beats_the_file(tmp_path):
 
 
 def test_all_faults_come_together_each_with_the_nearest_name(tmp_path):
-    text = "budget = 3\n[plan]\ntarget = 2\n[disease]\nlatent_dyas = 3\n[game.masking]\nefficasy = 0.1\n[variants.x]\nseverty = 1"
+    text = "budget = 3\n[plan]\ntarget = 2\n[disease]\nlatent_dyas = 3\n"
+    text += "[game.masking]\nefficasy = 0.1\n[variants.x]\nseverty = 1"
     with pytest.raises(InputError) as caught:
         from_text(tmp_path, text)
     assert sorted(fault.split("toml, ")[1] for fault in caught.value.faults) == [

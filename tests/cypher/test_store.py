@@ -49,7 +49,8 @@ def ask(store, text, **parameters):
 
 
 def snapshot(store, where="true"):
-    query = f"MATCH (n) WHERE {where} RETURN elementId(n), labels(n), properties(n), [(n)-[r]->() | [elementId(r), properties(r)]]"
+    links = "[(n)-[r]->() | [elementId(r), properties(r)]]"
+    query = f"MATCH (n) WHERE {where} RETURN elementId(n), labels(n), properties(n), {links}"
     return {
         (node, *sorted(labels), repr(sorted(values.items())), *sorted(map(repr, links)))
         for node, labels, values, links in ask(store, query)

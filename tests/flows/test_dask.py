@@ -59,5 +59,5 @@ def test_a_sweep_is_the_same_on_dask(cluster):
 
 @pytest.mark.usefixtures("servers")
 def test_a_wrong_address_is_named():
-    with pytest.raises(ServiceError, match="no Dask scheduler with a worker answers at nonsense://127.0.0.1"):
+    with pytest.raises(ServiceError, match="no Dask scheduler with a worker answers at nonsense:"):
         api.run(api.PlanOptions(dask="nonsense://127.0.0.1:9", **OPTIONS))

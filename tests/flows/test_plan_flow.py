@@ -63,7 +63,8 @@ def test_the_graph_holds_the_publishers_figures():
     found = api.query("""
         MATCH (:Region {dataset: 'october', name: 'Maryland'})-[flow:MOBILITY]->(virginia:Region:State {id: 'US-51'})
         MATCH (virginia)-[:REPORTED]->(series) WHERE series.name IN ['cases', 'deaths']
-        RETURN series.values[duration.inDays(series.start, date('2020-10-15')).days], flow.travellers, round(flow.share, 4)
+        RETURN series.values[duration.inDays(series.start, date('2020-10-15')).days],
+               flow.travellers, round(flow.share, 4)
         ORDER BY series.name
     """)  # fmt: skip
     assert found.to_numpy().tolist() == [[162_941, 1_083_440, 0.0221], [3_388, 1_083_440, 0.0221]]
