@@ -16,6 +16,7 @@ from epicordon.flows.plan import plan
 from epicordon.flows.runtime import launch, open_store
 from epicordon.options.forecast import BacktestOptions, ForecastOptions
 from epicordon.options.plan import PlanOptions
+from epicordon.report.forecast_output import print_result
 from support.epidemics import START, waves
 
 QUICK = ["forecast.error_weeks=3"]
@@ -115,6 +116,33 @@ def test_a_plan_without_flows_infers_them_and_replaces_the_earlier_links(servers
     assert {day.to_native() for day in links["link.as_of"]} == {date(2021, 4, 1)}
     assert links.groupby("b.id")["link.share"].sum().tolist() == pytest.approx([1] * 4)
     assert len(links) > 4
+
+
+@pytest.mark.parametrize("new_a_week", [0, 700])
+def test_one_region_that_reports_weekly_is_forecast_and_scored(servers, tmp_path, capsys, new_a_week):
+    rows = [f"{START + timedelta(weeks=week)},Elm,{50 + week * new_a_week}" for week in range(9)]
+    (tmp_path / "cases.csv").write_text("\n".join(["date,region,cumulative_cases", *rows]))
+    (tmp_path / "regions.csv").write_text("region,population\nElm,1000000")
+    given = {"cases": tmp_path / "cases.csv", "regions": tmp_path / "regions.csv", "out": tmp_path / "out"}
+    print_result(launch(flows.forecast, ForecastOptions(**given)))
+    print_result(launch(flows.backtest, BacktestOptions(**given)))
+    printed = capsys.readouterr().out
+    assert "there is no daily forecast" in printed
+    assert "Scored from 3 origins" in printed
+    assert pd.read_csv(tmp_path / "out/forecast.csv")["median"].tolist() == pytest.approx([new_a_week] * 4, rel=0.06)
+
+
+def test_the_hubs_forecasts_are_scored_beside_ours(servers, shared):
+    origin, data = date(2020, 9, 5), shared / "data"
+    options = BacktestOptions(data=data, hub=data, first_origin=origin, last_origin=origin, only="Ohio", set=QUICK)
+    scores = {one.values["model"]: one.values for one in launch(flows.backtest, options).findings if not one.region_id}
+    theirs = pd.read_csv(data / "forecast-hub/case_forecasts.csv.gz").query(
+        "location == '39' and origin_date == '2020-09-05' and horizon == 1 and model == 'COVIDhub-4_week_ensemble'"
+    )
+    counts = pd.read_csv(data / "forecast-hub/case_truth_vintages.csv.gz")
+    final = counts.query("location == '39' and week_end == '2020-09-12'").sort_values("as_of").cases.iloc[-1]
+    assert scores["hub-ensemble"]["mape_by_horizon"][0] == pytest.approx(100 * abs(theirs["q0.5"].item() / final - 1))
+    assert scores["hub-baseline"]["relative_wis"] == 1
 
 
 def test_a_wrong_region_is_refused(servers, own):
