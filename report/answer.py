@@ -115,7 +115,7 @@ def _substitution(plan: ScenarioPlan, terms: Terms) -> str:
     change = 1 - totals["ratio_with_substitution"]
     return (
         f"If people replace all their lost contacts locally, {reached:,} of {terms.counted(totals['regions'])} "
-        f"still {terms.goal(reached)}, and the overall {'fall' if change >= 0 else 'rise'} is {percent(abs(change))}."
+        f"still {terms.goal(reached)}, and infections {'fall' if change >= 0 else 'rise'} by {percent(abs(change))}."
     )
 
 
@@ -138,8 +138,8 @@ def _uncertainty(plan: ScenarioPlan, terms: Terms) -> str:
         return ""
     return (
         f"Over {counted(totals['draws'], 'draw')} from the calibration's uncertainty, on average "
-        f"{totals['expected_reached']:,.1f} of {terms.counted(totals['regions'])} reach the target, and the overall "
-        f"fall is {percent(1 - totals['ratio_high'])} to {percent(1 - totals['ratio_low'])} in nine draws out of ten."
+        f"{totals['expected_reached']:,.1f} of {terms.counted(totals['regions'])} reach the target, and infections "
+        f"fall by {percent(1 - totals['ratio_high'])} to {percent(1 - totals['ratio_low'])} in nine draws out of ten."
     )
 
 

@@ -131,6 +131,8 @@ def inert(value: Any, *, markup: bool = False) -> Any:
             return value if markup else "<br>".join(escape(printable(part), quote=False) for part in value.split("\n"))
         case float():
             return float(f"{value:.8g}") if math.isfinite(value) else None
+        case int():
+            return value
         case Mapping():
             return {key: inert(item, markup=key in _MARKUP_KEYS) for key, item in value.items() if item is not None}
         case np.datetime64() | date():

@@ -81,7 +81,7 @@ def amount_layer(
     edges: Sequence[float] | None = None,
 ) -> Layer:
     """Without `edges`, the classes are round quantiles, and nothing at all has a class of its own."""
-    known = values.to_numpy(dtype=np.float64)
+    known: Floats = np.asarray(values, dtype=np.float64)
     has_none = edges is None and bool((known <= 0).any())
     if edges is None:
         edges = _round_quantiles(known[known > 0], len(colours), brief)

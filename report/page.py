@@ -43,7 +43,10 @@ def write_plan_report(
     result: PlanRun, path: Path, analyses: Sequence[Analysis] = (), scenario: str = "central"
 ) -> None:
     view = PlanView(result, result.plans[scenario])
-    sections = [*(build(view) for build in _PLAN_SECTIONS), *map(_guest_section, analyses), assumptions_section(view)]
+    guests = sorted(analyses, key=lambda analysis: analysis.kind != "tradeoff")
+    credits = [credit for analysis in guests if analysis.run for credit in analysis.run.credits]
+    sections = [*(build(view) for build in _PLAN_SECTIONS), *map(_guest_section, guests)]
+    sections.append(assumptions_section(view, credits))
     values = _frame("Plan" if scenario == "central" else f"Plan, {scenario} scenario", result.run)
     values |= {"opening": opening(view), "sections": list(filter(None, sections)), "plan": _plan_data(view)}
     write_text(path, render("page.html", values))

@@ -10,12 +10,12 @@ function plot(chart, { data, layout }) {
 }
 
 // One at a time, so that the page can be read and scrolled meanwhile.
-async function drawCharts() {
+async function drawCharts(root) {
   delete document.body.dataset.ready;
-  for (const chart of document.querySelectorAll(".chart")) {
+  for (const chart of root.querySelectorAll(".chart")) {
     if (chart.offsetParent === null) continue;
-    if (chart.data) Plotly.Plots.resize(chart);
-    else await plot(chart, figureOf(chart));
+    if (!chart.data) await plot(chart, figureOf(chart));
+    else if (root !== document) Plotly.Plots.resize(chart); // the window may have changed while it was hidden
     await new Promise((resume) => setTimeout(resume));
   }
   document.body.dataset.ready = "true";
@@ -26,7 +26,7 @@ for (const picker of document.querySelectorAll(".picker")) {
   menu.selectedIndex = 0;
   menu.addEventListener("change", () => {
     picker.querySelectorAll(":scope > .blocks").forEach((option, i) => (option.hidden = i !== menu.selectedIndex));
-    drawCharts();
+    drawCharts(picker);
   });
 }
 

@@ -1,5 +1,7 @@
 """What a plan takes for granted, with the values that it was made with."""
 
+from collections.abc import Sequence
+
 from epicordon.report.blocks import Section
 from epicordon.report.sections.plan_view import PlanView
 from epicordon.report.sections.sources import sources_section
@@ -15,7 +17,7 @@ _FLOWS = {
 }
 
 
-def assumptions_section(view: PlanView) -> Section:
+def assumptions_section(view: PlanView, other_credits: Sequence[str]) -> Section:
     topics = {
         "The target": _target(view),
         "The disease": _disease(view),
@@ -28,7 +30,7 @@ def assumptions_section(view: PlanView) -> Section:
         if view.has_draws
         else "This run made no draws, so its figures have no intervals."
     )
-    return sources_section(view.run, list(topics.items()), [] if view.basemap.is_network else [CREDIT])
+    return sources_section(view.run, list(topics.items()), [*other_credits, "" if view.basemap.is_network else CREDIT])
 
 
 def _target(view: PlanView) -> str:

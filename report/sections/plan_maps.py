@@ -18,16 +18,17 @@ _MEASURE_COLOURS = {
     "quarantine": PURPLE,
     "lockdown": INK,
 }
-_GREENS = ("#e2f1ea", "#aedac7", "#68b89c", "#23886b", "#0b523f")
+_GREENS = ("#cdeadb", "#97d1b8", "#58b091", "#23886b", "#0b523f")
 _CHANCE_COLOURS = (RED, ORANGES[2], *BLUES[1:4])
 
 
 def maps_section(view: PlanView) -> Section:
     terms, regions = view.terms, view.regions
+    by = "Infections, by" if terms.of_peak else "By"
     outcomes = [
         fall_layer("Whole plan", regions["judged"], terms.target, percent),
-        _share_layer("By measures", regions["reduction_from_measures"], BLUES),
-        _share_layer("By travel", regions["reduction_from_travel"], ORANGES),
+        _share_layer(f"{by} measures", regions["reduction_from_measures"], BLUES),
+        _share_layer(f"{by} travel", regions["reduction_from_travel"], ORANGES),
     ]
     if view.has_draws:
         chance = regions["chance_of_target"]
@@ -92,8 +93,9 @@ def routes_section(view: PlanView) -> Section:
         return Section("Restricted routes", [f"The plan restricts no travel between {terms.regions}."], (), "Routes")
     labels, first = view.regions["label"].to_numpy(), routes.iloc[0]
     closed, affected = int((routes["factor"] == 0).sum()), routes["end"].nunique()
+    extent = "all" if closed == len(routes) else f"{closed:,}" if closed else "none"
     sentence = (
-        f"The plan restricts {counted(len(routes), 'route')} into {terms.counted(affected)}, and closes {closed:,} of "
+        f"The plan restricts {counted(len(routes), 'route')} into {terms.counted(affected)}, and closes {extent} of "
         f"them. The largest loss is from {labels[first['start']]} to {labels[first['end']]}: "
         f"{amount(first['travellers_cut'])} of the {amount(totals['travellers_cut'])} travellers lost a week."
     )

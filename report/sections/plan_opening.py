@@ -27,7 +27,7 @@ def curve_chart(view: PlanView, title: str, curves: Sequence[Sequence[float]]) -
         line(dates, planned, "Full plan", BLUE, fill="tozeroy", fillcolor=tint(BLUE, 0.14)),
         y="New infections a day",
         xaxis={"hoverformat": "%-d %b %Y"},
-        yaxis={"hoverformat": ",.3r", "rangemode": "tozero"},
+        yaxis={"hoverformat": ",.3~r", "rangemode": "tozero"},
         height=270,
     )
 

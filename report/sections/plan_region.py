@@ -123,7 +123,7 @@ def _fit_chart(view: PlanView) -> Chart:
         line(fitted, [], "Model", BLUE),
         y=f"{measure.capitalize()} a day, up to the as-of date",
         xaxis={"hoverformat": "%-d %b %Y"},
-        yaxis={"hoverformat": ",.3r"},
+        yaxis={"hoverformat": ",.3~r"},
         hovermode="x unified",
         height=270,
     )
@@ -150,10 +150,10 @@ def _rate(value: float) -> int:
 
 
 def _rounded(values: Sequence[float]) -> list[float | None]:
-    """Three significant digits of the largest value, which is all that a chart shows and keeps the page small."""
+    """To a 300th of the largest value, which is all that a chart can show and keeps the page small."""
     array = np.asarray(values, dtype=np.float64)
     known = np.isfinite(array)
-    digits = int(np.clip(2 - np.floor(np.log10(np.abs(array[known]).max(initial=1e-3))), 0, 4))
+    digits = int(np.clip(np.ceil(np.log10(300 / np.abs(array[known]).max(initial=1e-3))), 0, 4))
     rounded = np.where(known, array, 0).round(digits).tolist()
     return [
         (int(value) if value.is_integer() else value) if ok else None

@@ -51,7 +51,7 @@ def scenarios_section(view: PlanView) -> Section | None:
             "Each scenario under its plan",
             *curves,
             y="New infections a day",
-            yaxis={"hoverformat": ",.3r", "rangemode": "tozero"},
+            yaxis={"hoverformat": ",.3~r", "rangemode": "tozero"},
             height=380,
             wide=view.wide_maps,
         ),

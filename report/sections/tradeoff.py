@@ -40,12 +40,12 @@ def _chart(policies: pd.DataFrame, regions: str) -> Chart:
     return chart(
         "Spending against travel cut",
         *traces,
-        x="Spending on measures, a resident over the whole plan",
+        x="Spending per resident over the whole plan",
         y=f"Share of travel between {regions} that is cut",
         x_format="$,.0f",
         y_format=".0%",
         xaxis={"rangemode": "tozero"},
-        note=f"Each circle is a plan on another budget. A hollow mark misses the target in some {regions}, so it is "
+        note=f"Each circle is the plan for one budget. A hollow mark misses the target in some {regions}, so it is "
         "not comparable with the filled ones; its label says how many reach it.",
         wide=True,
         height=400,

@@ -20,10 +20,10 @@ def test_the_answer_gives_outcome_price_and_shortfall():
 
 def test_the_caveats_come_in_numbers():
     text = said(made_run())
-    assert "locally, 1 of 3 states still halves its infections, and the overall fall is 34.0%" in text
+    assert "locally, 1 of 3 states still halves its infections, and infections fall by 34.0%" in text
     assert "100 days after the plan ends, 150,000 people are infected, against 30,000" in text
     assert "counting those days, infections fall by 24.8%" in text  # 1 - 474 / 630
-    assert "on average 1.6 of 3 states reach the target, and the overall fall is 40.0% to 50.0%" in text
+    assert "on average 1.6 of 3 states reach the target, and infections fall by 40.0% to 50.0%" in text
 
 
 def test_synthetic_data_is_the_first_thing_said():
@@ -38,7 +38,7 @@ def test_the_words_follow_the_level_the_target_and_the_metric():
 
 
 def test_a_plan_that_backfires_says_so():
-    assert "the overall rise is 25.0%" in said(made_run(ratio_with_substitution=1.25))
+    assert "infections rise by 25.0%" in said(made_run(ratio_with_substitution=1.25))
 
 
 def test_travellers_that_nobody_counted_are_not_passed_off_as_counted():
