@@ -73,7 +73,7 @@ def _hospital(values: Values, summary: Values) -> Chart:
         x="Day",
         y="People in hospital",
         y_format=",.4~r",
-        yaxis={"rangemode": "tozero"},
+        yaxis={"range": [0, 1.15 * max(beds or 0, *values["passive_patients"], *values["active_patients"])]},
         shapes=[rule("Scoring ends", x=summary["horizon_days"])],
         note="All measures are lifted when scoring ends, so a wave that was only put off shows on the right.",
     )

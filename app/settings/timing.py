@@ -81,7 +81,7 @@ class TimingSettings(StudySettings):
     """Contacts per infectious duration. Default: what gives the region's growth, or the paper's 10."""
     hospitalised: float | None = Field(None, gt=0, le=1)
     """The hospitalised fraction. Default: the region's, or the paper's 0.1."""
-    initial_infected: float | None = Field(None, gt=0, lt=1)
+    initial_infected: float | None = Field(None, ge=1e-12, lt=1)
     """The share infectious on day 0, all others being susceptible. Default: the region's state, or the paper's 0.01."""
     admission: Literal["per-day", "per-infection"] | None = None
     """What the hospitalised fraction is of. Default: `per-infection` for regions, else the paper's `per-day`."""

@@ -12,6 +12,7 @@ from epicordon.engines.outbreak import (
     ADMISSION,
     COLUMNS,
     DEAD,
+    DYING,
     HOSPITALISED,
     INFECTIOUS,
     RECOVERY,
@@ -136,7 +137,7 @@ def _simulate(
                 block[row, copy] = passive[row, copy]
             for row in range(4):
                 totals[row, copy] = 0.0
-            position[5, copy] = passive[DEAD, copy]
+            position[5, copy] = passive[DEAD, copy] - passive[DYING, copy] * passive[HOSPITALISED, copy]  # a day ago
 
         for day in range(paths.shape[2]):
             for copy in range(COLUMNS):

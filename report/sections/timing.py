@@ -118,8 +118,8 @@ def _of_one(analysis: Analysis) -> list[str]:
         sentences.append(f"No lockdown is recommended, as {_lockdown_rule(analysis)}.")
     if _rebounds(finding):
         sentences.append(
-            f"The wave is put off, not ended: with all measures lifted on day {horizon}, hospitals later peak at "
-            f"{amount(values['rebound_peak_hospitalised'])}."
+            f"The wave is put off, not ended: with all measures lifted on day {horizon}, patients reach "
+            f"{amount(values['rebound_peak_hospitalised'])} by day {2 * horizon}."
         )
     weeks = [f"{in_words(name).lower()}, {values[f'best_week_{name}']}" for name in summary["alternatives"]]
     if weeks and values["status"] != "declining":
