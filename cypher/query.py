@@ -64,8 +64,8 @@ def _check_names(connection: Connection, parameters: Mapping[str, Any]) -> None:
         if name not in known or not isinstance(value, str) or value == "central":
             continue
         if name.endswith("run_id"):
-            if not any(run_id.startswith(value) for run_id in known[name]):
-                faults.append(f'{name}: no finished run starts with "{value}"; `epicordon runs` lists them')
+            if not any(run_id.startswith(value) or run_id.endswith(value) for run_id in known[name]):
+                faults.append(f'{name}: "{value}" fits no finished run; `epicordon runs` lists them')
         elif not any(each.lower() == value.lower() if name == "region" else each == value for each in known[name]):
             faults.append(f'"{value}" is not a {name} in the graph{did_you_mean(value, known[name])}')
     if faults:

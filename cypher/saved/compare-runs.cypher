@@ -1,16 +1,17 @@
 // Two plans side by side, region by region.
 WITH
-  null AS run_id, // a run's id, or its start; null for the latest
+  null AS run_id, // a run's id, or its start or end; null for the latest
   null AS other_run_id, // the run to compare with; null for the one before, on the same dataset
   null AS dataset, // a dataset's name; null for any
   "central" AS scenario // the scenario's name
 MATCH (run:Epicordon:Run {kind: "plan", status: "finished"})-[:HAS_SCENARIO]->(outcome:Scenario {name: scenario})
-WHERE (run_id IS NULL OR run.id STARTS WITH run_id) AND (dataset IS NULL OR run.dataset = dataset)
+WHERE (run_id IS NULL OR run.id STARTS WITH run_id OR run.id ENDS WITH run_id)
+  AND (dataset IS NULL OR run.dataset = dataset)
 WITH run, outcome, other_run_id ORDER BY run.finished DESC LIMIT 1
 MATCH (other:Epicordon:Run {kind: "plan", status: "finished"})-[:HAS_SCENARIO]->(before:Scenario {name: outcome.name})
 WHERE CASE
   WHEN other_run_id IS NULL THEN other.dataset = run.dataset AND other.finished < run.finished
-  ELSE other.id STARTS WITH other_run_id
+  ELSE other.id STARTS WITH other_run_id OR other.id ENDS WITH other_run_id
 END
 WITH outcome, before ORDER BY other.finished DESC LIMIT 1
 UNWIND [outcome, before] AS side

@@ -1,10 +1,11 @@
 // Every restricted route, with the one that stops the most travellers first.
 WITH
-  null AS run_id, // a run's id, or its start; null for the latest
+  null AS run_id, // a run's id, or its start or end; null for the latest
   null AS dataset, // a dataset's name; null for any
   "central" AS scenario // the scenario's name
 MATCH (run:Epicordon:Run {kind: "plan", status: "finished"})-[:HAS_SCENARIO]->(outcome:Scenario {name: scenario})
-WHERE (run_id IS NULL OR run.id STARTS WITH run_id) AND (dataset IS NULL OR run.dataset = dataset)
+WHERE (run_id IS NULL OR run.id STARTS WITH run_id OR run.id ENDS WITH run_id)
+  AND (dataset IS NULL OR run.dataset = dataset)
 WITH run, outcome ORDER BY run.finished DESC LIMIT 1
 MATCH (outcome)-[:HAS_PLAN]->(destination:Plan)<-[route:ROUTE]-(origin:Plan)
 WHERE route.factor < 1

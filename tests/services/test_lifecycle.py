@@ -1,3 +1,5 @@
+import os
+import signal
 import socket
 
 import psutil
@@ -6,7 +8,7 @@ import pytest
 from epicordon.errors import ServiceError
 from epicordon.services import neo4j_access, running
 from epicordon.services.ports import reserved_port
-from support.homes import Home, wait_for
+from support.homes import Home, finish, wait_for
 
 
 @pytest.fixture(scope="module")
@@ -67,3 +69,28 @@ def test_a_flow_without_a_server_is_told_how_to_get_one(tmp_path, monkeypatch):
     monkeypatch.setenv("EPICORDON_HOME", str(tmp_path))
     with pytest.raises(ServiceError, match="epicordon up"):
         neo4j_access()
+
+
+def test_ctrl_c_while_the_servers_start_leaves_no_orphan(home):
+    run = home.start("refresh", "--sample")
+    wait_for(lambda: home.state("neo4j").pid or run.poll() is not None, "Neo4j to be started")
+    os.killpg(run.pid, signal.SIGINT)
+    result = finish(run, code=None)
+    assert result.returncode in (1, 130)
+    assert "Traceback" not in result.stderr
+    wait_for(lambda: not home.processes(), "the servers to stop")
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--cron", "daily"], "is no schedule"),
+        (["--cron", "0 0 31 2 *"], "is no schedule"),
+        (["--timezone", "Mars/Olympus"], "is not a time zone"),
+        (["--data", "absent"], "does not exist"),
+        (["--target", "2"], "--target"),
+    ],
+)
+def test_up_refuses_bad_options_before_it_starts_anything(tmp_path, options, words):
+    assert words in Home(tmp_path).run("up", *options, code=2).stderr
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,213 @@
+"""One home from `up` to `down`. The tests run in order, and the web pages are tried while the schedule waits."""
+
+import re
+from datetime import UTC, date, datetime
+
+import httpx
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from support import pages
+from support.faults import QUICK, failed_runs, loaded, published, wait_until_pruning
+from support.homes import Home, finish, wait_for
+from support.publisher_files import write_required
+from support.publisher_fixtures import Publisher
+
+DATASET = "us-states"
+SCHEDULED = {"deployments": {"name": {"any_": ["refresh-and-replan"]}}}
+
+
+@pytest.fixture(scope="module")
+def publisher(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("publisher")
+    write_required(folder)
+    server = Publisher(folder, folder / "mirror.toml")
+    yield server
+    server.close()
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory, neo4j_jars, publisher):
+    """Has a plan of the first edition. A second has come out, and the schedule is due every minute."""
+    home = Home(tmp_path_factory.mktemp("day-to-day"))
+    try:
+        with home.held():
+            home.run("run", "--config", publisher.config, *QUICK)
+            home.first_days = loaded(home, DATASET)["days"]
+            publisher.publish(date(2020, 10, 22))
+            options = ("--cron", "* * * * *", "--config", publisher.config.name, *QUICK)
+            home.greeting = home.run("up", *options, cwd=publisher.config.parent).stdout
+        yield home
+    finally:
+        home.run("down")
+
+
+def prefect(home, path, **body):
+    url = f"http://127.0.0.1:{home.state('prefect').ports['http']}/api/{path}"
+    reply = httpx.post(url, json=body, auth=("admin", home.password("prefect")), trust_env=False, timeout=240)
+    return reply.raise_for_status().json()
+
+
+def scheduled_runs(home, *states):
+    wanted = {"state": {"type": {"any_": states}}}
+    return prefect(home, "flow_runs/filter", flow_runs=wanted, sort="EXPECTED_START_TIME_ASC", **SCHEDULED)
+
+
+def wait_for_scheduled_runs(home, count):
+    def ended():
+        return len(runs := scheduled_runs(home, "COMPLETED", "FAILED", "CRASHED")) >= count and runs
+
+    runs = wait_for(ended, "the schedule", pause_seconds=1)
+    assert {(run["state_type"], run["auto_scheduled"]) for run in runs} == {("COMPLETED", True)}
+    return runs
+
+
+def address(home, label):
+    return re.search(rf"^  {label} +(\S+)", home.greeting, re.MULTILINE)[1]
+
+
+def test_up_and_status_say_where_to_go_and_how_to_log_in(home):
+    status = home.run("status").stdout
+    assert home.greeting.startswith(status)
+    assert status.count(": running") == 3
+    for server in ("neo4j", "prefect"):
+        assert str(home.path / server / "password") in status
+
+
+def test_every_flow_is_deployed_with_a_described_form(home):
+    deployments = {each["name"]: each for each in prefect(home, "deployments/filter")}
+    others = {"plan", "refresh", "tradeoff", "forecast", "backtest", "timing", "density", "protection"}
+    assert set(deployments) == {"refresh-and-replan", *others}
+    assert [name for name, each in deployments.items() if each["schedules"]] == ["refresh-and-replan"]
+    for deployment in deployments.values():
+        assert deployment["description"]
+        (form,) = deployment["parameter_openapi_schema"]["definitions"].values()
+        assert all(field["description"] and field["type"] for field in form["properties"].values())
+
+
+def test_a_run_from_the_prefect_form_reaches_the_graph(home, chromium):
+    with pages.open_page(chromium) as (page, outgoing):
+        page.goto(address(home, "UI"))
+        page.locator("input[type=password]").fill(f"admin:{home.password('prefect')}")
+        page.keyboard.press("Enter")
+        page.get_by_role("link", name="Deployments").first.click()
+        page.get_by_role("link", name="plan", exact=True).first.click()
+        page.wait_for_url("**/deployments/deployment/**")
+        page.get_by_role("button", name="Run", exact=True).first.click()
+        page.get_by_text("Custom run").click()
+        page.get_by_label("Budget (Optional)", exact=True).fill("77")
+        page.get_by_role("button", name="Select Pruning").click()
+        page.get_by_role("option", name="impact").click()
+        pages.photograph(page, "prefect-form")
+        page.get_by_label("As Of").fill("2020-10-01")
+        page.get_by_role("switch", name="Sample").click()
+        page.get_by_label("Dataset (Optional)").fill("typed")
+        with page.expect_response("**/create_flow_run") as created:
+            page.get_by_role("button", name="Submit").click()
+        wanted = {"id": {"any_": [created.value.json()["id"]]}}
+
+        def ended():
+            runs = prefect(home, "flow_runs/filter", flow_runs=wanted)
+            return next((run for run in runs if run["end_time"]), None)
+
+        run = wait_for(ended, "the run", pause_seconds=1)
+        assert run["state_type"] == "COMPLETED", run["state"]["message"]
+        page.goto(f"{address(home, 'UI')}v2/runs/flow-run/{run['id']}")
+        expect(page.get_by_text("Loading typed into the graph")).to_be_attached()
+        pages.photograph(page, "prefect-run")
+    assert outgoing == []
+    assert home.query(
+        "MATCH (run:Run {dataset: 'typed', status: 'finished'})-->(outcome:Scenario) "
+        "RETURN toString(run.as_of) AS as_of, outcome.budget AS budget, outcome.pruning AS pruning"
+    ) == [{"as_of": "2020-10-01", "budget": 77, "pruning": "impact"}]
+    steps = {"load the graph", "calibrate", "play and prune: central", "publish to the graph"}
+    wait_for(
+        lambda: steps <= {task["name"] for task in prefect(home, "task_runs/filter", flow_runs=wanted)}, "the tasks"
+    )
+    artifacts = {each["type"]: each["data"] for each in prefect(home, "artifacts/filter", flow_runs=wanted)}
+    assert artifacts["progress"] == 100
+    assert "| Virginia |" in artifacts["markdown"]
+
+
+def test_browser_imports_the_saved_queries_and_draws_one_in_the_style(home, chromium):
+    with pages.open_page(chromium) as (page, outgoing):
+        page.goto(address(home, "Browser"))
+        page.get_by_test_id("username").fill("neo4j")
+        page.get_by_test_id("password").fill(home.password("neo4j"))
+        page.get_by_test_id("connect").click()
+        expect(page.get_by_text("You are connected").first).to_be_attached()
+        expect(page.get_by_text("neo4j$").first).to_be_attached()
+        pages.drop_file(page, home.path / "browser" / "epicordon.grass")
+        expect(page.get_by_text("relationship.RESTRICTED")).to_be_attached()
+        pages.drop_file(page, home.path / "browser" / "epicordon-queries.zip")
+        page.get_by_test_id("navigationFavorites").click()
+        page.get_by_text("epicordon", exact=True).click()
+        favourite = page.get_by_test_id("savedScriptListItem").filter(has_text="restricted-network")
+        favourite.get_by_title("Run").click()
+        page.get_by_test_id("navigationFavorites").click()
+        expect(page.locator("g.relationship")).to_have_count(50)
+        expect(page.locator("g.relationship path").first).to_have_attribute("fill", "#d55e00")
+        expect(page.locator("g.node circle.b-outline").first).to_have_attribute("fill", "#0072b2")
+        pages.photograph(page, "browser")
+        expect(page.locator("g.relationship")).to_have_count(50)  # Browser has added none of its own
+    assert outgoing == []
+
+
+def test_the_schedule_loads_a_changed_file_and_replans(home):
+    wait_for_scheduled_runs(home, 1)
+    assert loaded(home, DATASET)["days"] == [days + 7 for days in home.first_days]
+    runs = "MATCH (run:Run {dataset: $name, status: 'finished'}) RETURN toString(run.as_of) AS day ORDER BY run.started"
+    assert [run["day"] for run in home.query(runs, name=DATASET)] == ["2020-10-15", "2020-10-22"]
+
+
+def test_the_schedule_neither_loads_an_unchanged_file_nor_replans(home, publisher):
+    if len(scheduled_runs(home, "COMPLETED", "RUNNING", "PENDING")) < 2:  # spare the rest of the minute
+        due = {"type": "SCHEDULED", "state_details": {"scheduled_time": datetime.now(UTC).isoformat()}}
+        prefect(home, f"flow_runs/{scheduled_runs(home, 'SCHEDULED')[0]['id']}/set_state", state=due, force=True)
+    second = wait_for_scheduled_runs(home, 2)[1]
+    log = str(prefect(home, "logs/filter", logs={"flow_run_id": {"any_": [second["id"]]}}))
+    assert "Unchanged in the graph" in log
+    assert [status for name, status in publisher.requests if name == "us-states.csv"][:3] == [200, 200, 304]
+    assert len(published(home, DATASET)["runs"]) == 2
+
+
+def test_up_again_changes_the_schedule_and_keeps_the_servers(home):
+    servers = [home.state(name).pid for name in ("neo4j", "prefect")]
+    home.run("up", "--cron", "off", "--sample")
+    assert [home.state(name).pid for name in ("neo4j", "prefect")] == servers
+    (deployment,) = prefect(home, "deployments/filter", **SCHEDULED)
+    assert (deployment["schedules"], deployment["parameters"]) == ([], {"options": {"sample": True}})
+    assert not [run for run in scheduled_runs(home, "SCHEDULED") if run["state_name"] == "Scheduled"]
+
+
+def test_a_run_that_loses_neo4j_says_so_and_the_next_succeeds(home, publisher):
+    good = published(home, DATASET)
+    run = home.start("run", "--config", publisher.config)
+    wait_until_pruning(run)
+    psutil.Process(home.state("neo4j").pid).kill()
+    errors = finish(run, code=1).stderr
+    assert "Traceback" not in errors
+    assert "lost the connection to Neo4j" in errors.splitlines()[-1]
+    home.run("query", "RETURN 1")
+    assert published(home, DATASET) == good
+    home.run("run", "--config", publisher.config, *QUICK)
+    assert published(home, DATASET)["runs"][:-1] == good["runs"]
+    assert [run["left"] for run in failed_runs(home, DATASET)] == [0]
+
+
+def test_no_password_is_in_a_log_a_parameter_or_the_graph(home):
+    texts = [
+        home.greeting,
+        *(path.read_text(errors="replace") for path in home.path.rglob("*.log")),
+        *(path.read_text("latin-1") for path in home.path.glob("prefect/prefect.db*")),
+        str(home.query("MATCH (n) WHERE n:Run OR n:Dataset OR n:Scenario RETURN properties(n)")),
+        *(" ".join(process.cmdline()) for process in home.processes()),
+    ]
+    assert not [server for server in ("neo4j", "prefect") if any(home.password(server) in text for text in texts)]
+
+
+def test_down_leaves_nothing_running(home):
+    assert home.run("down").stdout == "All stopped.\n"
+    assert home.run("status", code=1).stdout.count(": stopped") == 3
+    wait_for(lambda: not home.processes(), "the supervisors to end")
