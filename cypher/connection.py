@@ -33,7 +33,7 @@ class Transaction:
 
     def run_text(self, text: str, /, **parameters: Any) -> list[Row]:
         # Record.data() would walk every element of every list.
-        return [dict(record.items()) for record in self._transaction.run(text, parameters)]
+        return [dict(zip(record.keys(), record, strict=True)) for record in self._transaction.run(text, parameters)]
 
 
 class Connection:

@@ -3,10 +3,12 @@
 import logging
 import os
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
 from prefect.context import FlowRunContext, SettingsContext, TaskRunContext, get_settings_context
+from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogHandler
 from prefect.settings import Settings as PrefectSettings
 
@@ -18,6 +20,8 @@ from epicordon.options import DataOptions
 Given = TypeVar("Given", bound=DataOptions)
 Result = TypeVar("Result")
 
+_DRAIN_SECONDS = 20
+
 
 def launch(flow: Callable[[Given], Result], options: Given) -> Result:
     """Run a flow in this process. Servers are started if need be, and stopped again if nothing else uses them."""
@@ -28,7 +32,10 @@ def launch(flow: Callable[[Given], Result], options: Given) -> Result:
             try:
                 return flow(options)
             finally:
-                _run_log.flush()  # while the server is still there to take the last lines
+                # While the server is still there to take the last lines and task states.
+                _run_log.flush()
+                with ThreadPoolExecutor(1) as pool:  # in a notebook's event loop, draining would not wait
+                    pool.submit(EventsWorker.drain_all, _DRAIN_SECONDS, at_exit=False)
 
 
 def open_store() -> Store:
@@ -56,7 +63,7 @@ def _quiet_prefect() -> Iterator[None]:
     def is_wanted(record: logging.LogRecord) -> bool:
         return bool(os.environ.get("EPICORDON_DEBUG")) or not record.name.startswith("prefect")
 
-    handlers = list(logging.getLogger().handlers)
+    handlers = [*logging.getLogger().handlers, *logging.getLogger("prefect._internal").handlers]
     for handler in handlers:
         handler.addFilter(is_wanted)
     try:

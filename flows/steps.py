@@ -62,7 +62,7 @@ def check_dask(settings: Settings) -> None:
 
 def _dask_runner(address: str) -> Any:
     try:
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise InputError('a Dask scheduler is set, but prefect-dask is missing; install the "dask" extra') from None
     return DaskTaskRunner(address=address, client_kwargs={"timeout": _DASK_TIMEOUT_SECONDS})

@@ -4,17 +4,17 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
 from prefect import flow
 from prefect.artifacts import create_markdown_artifact
 
 from epicordon.analysis import Analysis, Finding
 from epicordon.dataset import Dataset
+from epicordon.engines.plan.game import play_games
 from epicordon.engines.plan.outlook import Outlook
 from epicordon.engines.plan.problem import Problem
 from epicordon.engines.plan.scenarios import problem_for
 from epicordon.engines.plan.strategy import describe_mix
-from epicordon.engines.plan.uniform import cheapest_uniform_policy
+from epicordon.engines.plan.uniform import cheapest_uniform_policy, tailor
 from epicordon.flows.data import calibrate_dataset, prepare_dataset, with_mobility
 from epicordon.flows.plan import check_before_work
 from epicordon.flows.runtime import open_store
@@ -38,7 +38,7 @@ def tradeoff(options: TradeoffOptions) -> Analysis:
         work = (run_id, without_series(dataset), problem)
         budgets = sorted(set(settings.tradeoff.budgets))
         sweep = {repr(budget): partial(plan_at_budget, *work, budget) for budget in budgets}
-        points = [*run_each("plan at a budget", sweep, settings), *compare_without_travel_cuts(*work)]
+        points = [*run_each("plan at a budget", sweep, settings), *compare_without_travel_cuts(problem)]
         summary = {"target": settings.plan.target, "sentences": tradeoff_sentences(points)}
         findings = tuple(Finding(None, point["policy"], point) for point in points)
         analysis = store.publish_analysis(run_id, dataset.name, Analysis("tradeoff", summary, findings))
@@ -59,18 +59,25 @@ def plan_at_budget(run_id: str, dataset: Dataset, problem: Problem, budget: floa
 
 
 @step("compare with one size for all")
-def compare_without_travel_cuts(run_id: str, dataset: Dataset, problem: Problem) -> list[Point]:
+def compare_without_travel_cuts(problem: Problem) -> list[Point]:
     """Like for like: neither policy cuts travel, both may spend what it takes, and the virus makes the same moves."""
-    settings, people = problem.settings, problem.epidemic.population.sum()
-    settings = settings.model_copy(update={"plan": settings.plan.model_copy(update={"stretch_budget": True})})
-    open_borders = replace(problem, settings=settings, floor=np.ones_like(problem.floor))
-    tailored = solve_in_graph(run_id, "measures alone", dataset, open_borders).final
-    points = [_point("tailored", float(tailored.spending.max()), tailored, "each region's own measures")]
-    if uniform := cheapest_uniform_policy(tailored):
-        figures = {"budget": uniform.highest_spending, "cost": uniform.cost, "cost_per_person": uniform.cost / people}
-        outcome = {"reached": len(problem.regions), "ratio": uniform.ratio, "strategy": describe_mix(uniform.rates)}
-        points.append(points[0] | {"policy": "uniform"} | figures | outcome)
-    return points
+    reference = play_games(problem)
+    if (uniform := cheapest_uniform_policy(reference)) is None:
+        return []
+    tailored = tailor(reference, uniform)
+    fitted = _point("tailored", float(tailored.spending.max()), tailored, "each region's own measures")
+    return [
+        fitted,
+        fitted
+        | {
+            "policy": "uniform",
+            "budget": uniform.highest_spending,
+            "cost": uniform.cost,
+            "cost_per_person": uniform.cost / float(problem.epidemic.population.sum()),
+            "ratio": uniform.ratio,
+            "strategy": describe_mix(uniform.rates),
+        },
+    ]
 
 
 def _point(policy: str, budget: float, outlook: Outlook, strategy: str) -> Point:

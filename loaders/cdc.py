@@ -48,7 +48,7 @@ def load(settings: Settings) -> Dataset:
     intake.warn(
         ADMISSIONS,
         f"a plan takes {settings.disease.hospitalisation_ratio:.2%} of infections to be admitted "
-        "(disease.hospitalisation_ratio), and knows of no immunity from before the series starts",
+        "(disease.hospitalisation_ratio), and the years before the series to be like its first",
     )
     mobility = state_mobility(intake, as_of) if measured_travel else None
     regions = state_regions(intake, as_of)

@@ -24,19 +24,18 @@ def tradeoff_sentences(points: Sequence[Mapping[str, Any]]) -> list[str]:
             f"A budget of {money(point['budget'])} per resident and period brings every region to its target, for "
             f"{money(point['cost'])} and {percent(point['travel_cut'])} of travel."
         )
-    tailored, uniform = others["tailored"], others.get("uniform")
-    sentences.append(
-        f"With no travel cut and no limit on the budget, measures chosen region by region cost "
-        f"{money(tailored['cost'])} and bring {tailored['reached']:,} of {tailored['regions']:,} to the target."
-    )
-    if uniform is None:
-        return [*sentences, "No one-size-fits-all policy brings every region there."]
-    times = f", {uniform['cost'] / tailored['cost']:.1f} times as much" if tailored["cost"] else ""
+    if "uniform" not in others:
+        return [*sentences, "Without travel cuts, no one-size-fits-all policy brings every region to its target."]
+    tailored, uniform = others["tailored"], others["uniform"]
+    undercut = bool(complete) and uniform["cost"] < min(point["cost"] for point in complete)
     return [
         *sentences,
-        f"The cheapest one-size-fits-all policy that brings all of them there ({uniform['strategy']}, throughout) "
-        f"costs {money(uniform['cost'])}{times}. It leaves {percent(uniform['ratio'])} of all infections, against "
-        f"{percent(tailored['ratio'])}.",
+        f"With no travel cut and no limit on the budget, the cheapest one-size-fits-all policy that brings every "
+        f"region to its target ({uniform['strategy']}, throughout) costs {money(uniform['cost'])}, and leaves "
+        f"{percent(uniform['ratio'])} of all infections.",
+        *(["That is less than any of the plans that reach every region."] if undercut else []),
+        f"On the same terms, the cheapest measures found by region and period cost {money(tailored['cost'])}, "
+        f"and leave {percent(tailored['ratio'])}.",
     ]
 
 

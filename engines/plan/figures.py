@@ -131,9 +131,8 @@ def _verdict(solution: Solution) -> Figures:
     most_routes = problem.settings.pruning.max_routes
     capped = most_routes is not None and (exhausted.plan.factor < 1).sum() >= most_routes
     for region, amount in zip(missed, budget_needed(exhausted, missed) if len(missed) else (), strict=True):
-        routes = "all the travel cuts allowed" if held_open[region] or capped else "every useful route closed"
-        means = f"{routes} and the measures that the budget buys" if budget else f"{routes} and no budget for measures"
-        reasons[region] = f"with {means}, the ratio is still {exhausted.ratio[region]:.3f}"
+        routes = "cutting all the travel allowed" if held_open[region] or capped else "closing every useful route"
+        reasons[region] = f"{routes} is not enough, " + ("with what the budget buys" if budget else "with no budget")
         if not np.isfinite(amount):
             reasons[region] = f"{reasons[region]}; even the strongest measures would not reach the target"
         elif amount > budget and not problem.settings.plan.stretch_budget:

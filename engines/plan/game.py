@@ -84,7 +84,7 @@ def nash(table: Payoffs, budget: float) -> tuple[Ints, Ints]:
     Of several pure equilibria it gets the one best for it. A plan cannot be a lottery, so of a mixed equilibrium each
     side plays its likeliest strategy.
     """
-    affordable = (table.spending <= budget).all(axis=2)
+    affordable = table.spending.max(axis=2) <= budget
     loss = np.where(affordable[..., None], table.loss, np.inf)
     pure = (loss == loss.min(axis=1, keepdims=True)) & (table.gain == table.gain.max(axis=2, keepdims=True))
     best = np.where(pure, loss, np.inf).reshape(len(loss), -1).argmin(axis=1)

@@ -19,48 +19,53 @@ _FACTOR_MOVE, _EFFICACY_MOVE = 0.5, 0.02  # the most that one round may change e
 _MARGIN = 0.002  # of the log ratio and of the budget, for what the linearisation misses
 _SMALLEST_CUT = 0.005
 _REPAIR_ROUNDS = 8
+_TOLERATED_MISSES = 0.005  # the share of regions that a step may throw well past their target
 
 
 def cut_least_travel(impact: Outlook, report: Callable[[Outlook], object]) -> Outlook:
-    if not (impact.plan.factor < 1).any():
-        return impact
-    search = _Search(impact)
-    is_large = impact.problem.network.regions > FULL_JACOBIAN_UP_TO_REGIONS
-    rounds = impact.problem.settings.pruning.rounds or (12 if is_large else 24)
-    for done in range(rounds):
-        report(search.improve(done / rounds))
-    for _ in range(_REPAIR_ROUNDS):
-        if search.holds(search.outlook):
-            return search.best
-        missed = search.missed()
-        report(search.repair())
-        if search.missed() >= missed > 0:  # what is left needs its neighbours' old plans back
-            break
-    search.consider(keep_what_holds(search.best, search.outlook.plan, search.limit))
-    return search.best
+    return Search(impact).run(report) if (impact.plan.factor < 1).any() else impact
 
 
-class _Search:
-    def __init__(self, impact: Outlook) -> None:
-        self.problem, self.pruning = impact.problem, impact.problem.settings.pruning
-        self.impact = self.best = self.outlook = impact
-        # A region that the impact rule leaves above its target may not end up worse off.
-        self.limit = np.maximum(impact.ratio * impact.above_target, self.problem.settings.plan.target)
-        self.margin = np.minimum(_MARGIN, 0.5 * np.log(self.limit / np.maximum(impact.ratio, 1e-300)))
-        self.spending_cap = impact.spending.sum(axis=1) * (1 - _MARGIN)
-        self.edges = len(impact.plan.factor)
+class Search:
+    """Improves on a first plan without costing any region its target, and without spending more."""
+
+    def __init__(self, first: Outlook) -> None:
+        self.problem, self.pruning = first.problem, first.problem.settings.pruning
+        self.first = self.best = self.outlook = first
+        # A region that the first plan leaves above its target may not end up worse off.
+        self.limit = np.maximum(first.ratio * first.above_target, self.problem.settings.plan.target)
+        self.margin = np.minimum(_MARGIN, 0.5 * np.log(self.limit / np.maximum(first.ratio, 1e-300)))
+        self.total_cap = first.spending.sum(axis=1) * (1 - _MARGIN)
+        self.period_cap = np.maximum(first.spending, self.problem.settings.game.budget * (1 - _MARGIN))
+        self.spending_price = 0.0
+        self.edges = len(first.plan.factor)
         efficacy_move = _EFFICACY_MOVE if self.pruning.retime_measures else 0
-        self.widest = np.repeat([_FACTOR_MOVE, efficacy_move], [self.edges, impact.plan.efficacy.size])
+        self.widest = np.repeat([_FACTOR_MOVE, efficacy_move], [self.edges, first.plan.efficacy.size])
         self.reach, self.last_change = self.widest.copy(), np.zeros_like(self.widest)
         self.prices = np.zeros_like(self.limit)
         self.floor = self.problem.floor
         self.route_penalty = self.pruning.route_penalty
 
+    def run(self, report: Callable[[Outlook], object]) -> Outlook:
+        is_large = self.problem.network.regions > FULL_JACOBIAN_UP_TO_REGIONS
+        rounds = self.pruning.rounds or (12 if is_large else 24)
+        for done in range(rounds):
+            report(self.improve(done / rounds))
+        for _ in range(_REPAIR_ROUNDS):
+            if self.holds(self.outlook):
+                return self.best
+            missed = self.missed()
+            report(self.repair())
+            if self.missed() >= missed > 0:  # what is left needs its neighbours' old plans back
+                break
+        self.consider(keep_what_holds(self.best, self.outlook.plan, self.limit))
+        return self.best
+
     def holds(self, outlook: Outlook) -> bool:
         routes = np.inf if self.pruning.max_routes is None else self.pruning.max_routes
         return bool(
             (outlook.ratio <= self.limit).all()
-            and outlook.cost <= self.impact.cost
+            and outlook.cost <= self.first.cost
             and (outlook.plan.factor < 1).sum() <= routes
         )
 
@@ -68,8 +73,8 @@ class _Search:
         return int((self.outlook.ratio > self.limit).sum())
 
     def consider(self, outlook: Outlook) -> None:
-        lighter = self._objective(outlook) < self._objective(self.best)
-        if lighter and outlook.travel_cut <= self.impact.travel_cut and self.holds(outlook):
+        lighter = self.objective(outlook) < self.objective(self.best)
+        if lighter and outlook.travel_cut <= self.first.travel_cut and self.holds(outlook):
             self.best = outlook
 
     def improve(self, progress: float) -> Outlook:
@@ -92,17 +97,17 @@ class _Search:
 
     def _step(self, down: Floats, up: Floats) -> Floats:
         outlook, problem, plan = self.outlook, self.problem, self.outlook.plan
-        if outlook.cost > self.impact.cost:
-            self.spending_cap *= (self.impact.cost / outlook.cost) ** 0.5
-        budget = problem.settings.game.budget * (1 - _MARGIN)
+        if outlook.cost > self.first.cost:  # some regions cannot keep to their totals, so the others make up for it
+            self.total_cap *= (1 - _MARGIN) * self.first.cost / outlook.cost
         values = _columns(plan)
         strongest = np.repeat(problem.measures.strongest(problem.regions), len(problem.days))
         lowest = np.maximum(np.concatenate([self.floor, np.zeros_like(strongest)]) - values, -down)
         highest = np.minimum(np.concatenate([np.ones(self.edges), strongest]) - values, up)
         limits = Limits(
             log_ratio=np.log(self.limit) - self.margin,
-            total_spending=self.spending_cap,
-            spending=np.maximum(self.impact.spending, budget),
+            total_spending=self.total_cap,
+            spending=self.period_cap,
+            spending_price=self.spending_price,
             lowest=np.minimum(lowest, 0),
             highest=np.maximum(highest, 0),
             # A route's penalty, spread over the cut that it has: a slight restriction is the dearest to keep.
@@ -113,9 +118,16 @@ class _Search:
         factor = np.clip(plan.factor + change[: self.edges], self.floor, 1)
         factor[(factor > 1 - _SMALLEST_CUT) & (factor > plan.factor)] = 1
         efficacy = np.maximum(plan.efficacy + change[self.edges :].reshape(plan.efficacy.shape), 0)
-        self.outlook = outlook.after(
-            replace(plan, factor=factor.round(9), efficacy=np.where(efficacy < 1e-6, 0, efficacy))
-        )
+        efficacy[efficacy < 1e-6] = 0
+        trial = outlook.after(replace(plan, factor=factor.round(9), efficacy=efficacy))
+        # Weaker measures mean more patients to trace, so a slight overspend can cost a region all of a measure.
+        # Such a step is taken back, and the next one keeps further from that budget.
+        collapsed = efficacy - trial.plan.efficacy > _EFFICACY_MOVE
+        if collapsed.any() and (trial.ratio > 1.05 * self.limit).mean() > _TOLERATED_MISSES:
+            self.period_cap = np.where(collapsed, 0.97 * np.minimum(self.period_cap, outlook.spending), self.period_cap)
+            self.reach = 0.7 * self.reach
+            return np.zeros_like(change)
+        self.outlook = trial
         self.consider(self.outlook)
         return change
 
@@ -128,12 +140,12 @@ class _Search:
         if progress < 0.5 and restricted.sum() > most:
             self.route_penalty = max(2 * self.route_penalty, float(np.median(network.travellers[restricted])) / 4)
         elif progress >= 0.5:
-            worth = network.share * (1 - factor) + 1e-9 * network.share * (self.impact.plan.factor < 1)
+            worth = network.share * (1 - factor) + 1e-9 * network.share * (self.first.plan.factor < 1)
             self.floor = self.floor.copy()
             self.floor[np.argsort(-worth, kind="stable")[most:]] = 1
             self.route_penalty = self.pruning.route_penalty
 
-    def _objective(self, outlook: Outlook) -> float:
+    def objective(self, outlook: Outlook) -> float:
         cut = 1 - outlook.plan.factor
         return float(self.problem.network.travellers @ cut + self.pruning.route_penalty * np.count_nonzero(cut))
 

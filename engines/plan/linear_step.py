@@ -6,13 +6,13 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from epicordon.arrays import Floats, Ints
+from epicordon.arrays import Floats
 from epicordon.engines.plan.linearise import FULL_JACOBIAN_UP_TO_REGIONS, Linearisation, column_owners
 from epicordon.engines.plan.outlook import Outlook
 
 # What breaking a constraint costs, in multiples of all the flows into the region. Constraints are soft so that every
 # program has a solution; the simulation has the last word.
-_MISSED_TARGET, _OVER_BUDGET, _OVER_TOTAL = 30.0, 5.0, 1.0
+_MISSED_TARGET, _OVER_BUDGET, _OVER_TOTAL = 30.0, 5.0, 2.0
 _CHANGED_EFFICACY = 2e-3  # so that measures move only where that saves travel
 _REGIONS_PER_PROGRAM = 40
 
@@ -22,6 +22,7 @@ class Limits:
     log_ratio: Floats  # (regions,)
     total_spending: Floats  # (regions,)
     spending: Floats  # (regions, periods)
+    spending_price: float  # what a unit of money counts as, in travellers
     lowest: Floats  # per column: the most that it may fall, as a negative change
     highest: Floats
     edge_cost: Floats  # what closing each edge counts as, in travellers
@@ -45,10 +46,11 @@ def best_step(outlook: Outlook, linear: Linearisation, limits: Limits) -> tuple[
     spending = variables(linear.spending) + sparse.hstack(direct, format="csr")
     totals = sparse.kron(sparse.eye_array(regions), np.ones((1, periods)), format="csr") @ spending
     money = 1 / max(float(outlook.spending.max()), problem.settings.game.budget, 1e-9)
-    rows = sparse.vstack([variables(linear.log_ratio), totals * money, spending * money], format="csr")
+    total_money = 1 / np.clip(limits.total_spending.mean(), 1e-9, 1e9)
+    rows = sparse.vstack([variables(linear.log_ratio), totals * total_money, spending * money], format="csr")
     room = np.concatenate([
         limits.log_ratio - np.log(np.maximum(outlook.ratio, 1e-300)),
-        (limits.total_spending - outlook.spending.sum(axis=1)) * money,
+        (limits.total_spending - outlook.spending.sum(axis=1)) * total_money,
         (limits.spending - outlook.spending).ravel() * money,
     ])  # fmt: skip
     row_owner = np.concatenate([problem.regions, problem.regions, owner[edges:]])
@@ -58,6 +60,7 @@ def best_step(outlook: Outlook, linear: Linearisation, limits: Limits) -> tuple[
 
     effort, side = _CHANGED_EFFICACY * flows[owner[edges:]], linear.side_effect
     cost = np.concatenate([side[:edges] - limits.edge_cost, effort + side[edges:], effort - side[edges:]])
+    cost += limits.spending_price * (problem.epidemic.population @ totals)
     bounds = np.zeros((len(cost), 2))
     bounds[:edges, 0] = limits.lowest[:edges]
     bounds[:, 1] = np.concatenate([limits.highest, -limits.lowest[edges:]])
@@ -87,7 +90,7 @@ def _solve(cost: Floats, rows: sparse.csr_array, room: Floats, fines: Floats, bo
     if not len(room):
         return np.where(cost < 0, bounds[:, 1], bounds[:, 0]), room
     unit = float(np.abs(cost).mean()) or 1.0
-    solved = linprog(
+    solved = linprog(  # type: ignore[call-overload]  # its stubs leave out sparse matrices
         np.concatenate([cost, fines]) / unit,
         A_ub=sparse.hstack([rows, -sparse.eye_array(len(room))], format="csr"),
         b_ub=room,
@@ -110,7 +113,7 @@ def _spending_slopes(outlook: Outlook, rise: Floats, fall: Floats) -> tuple[Floa
 
     def slope(move: Floats) -> Floats:
         move = move.reshape(efficacy.shape)
-        regions: Ints = problem.regions
+        regions = problem.regions
         moved, _ = problem.measures.cheapest(
             regions, efficacy + move, planned.susceptible_days, planned.infectious_days, days
         )

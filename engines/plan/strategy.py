@@ -20,11 +20,11 @@ def describe_mix(rates: Floats) -> str:
 
 def describe_strategy(rates: Floats, days: tuple[int, ...]) -> str:
     """The measures that a region uses, and when: "masking + tracing, days 1-200". `rates` is (periods, measures)."""
-    used = [name.replace("_", " ") for name, ever in zip(MEASURES, rates.any(axis=0), strict=True) if ever]
+    used = [name.replace("_", " ") for name, ever in zip(MEASURES, rates.max(axis=0), strict=True) if ever]
     if not used:
         return "none"
     spans, day = [], 0
-    for active, periods in groupby(zip(rates.any(axis=1), days, strict=True), key=lambda period: period[0]):
+    for active, periods in groupby(zip(rates.max(axis=1) > 0, days, strict=True), key=lambda period: period[0]):
         length = sum(length for _, length in periods)
         if active:
             spans.append(f"{day + 1}-{day + length}")

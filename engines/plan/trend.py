@@ -28,7 +28,7 @@ def fit_trend(
 ) -> Trend:
     """Fit a line to the logarithms of whole weeks' counts, which are free of weekday effects."""
     totals, known_days = _weekly(counts, weeks)
-    times = 7.0 * np.arange(1 - weeks, 1)
+    times = 7 * np.arange(1 - weeks, 1, dtype=np.float64)
     noise = _weekly_noise(totals, known_days, times)
     own, error, _ = _log_line(totals, known_days, times, noise)
 

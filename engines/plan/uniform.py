@@ -1,4 +1,4 @@
-"""The cheapest one-size-fits-all policy: the same rates in every region and period, and no travel cut."""
+"""The cheapest policies that cut no travel: one size for all regions and periods, and one fitted to each."""
 
 from dataclasses import dataclass, replace
 from functools import cache
@@ -7,8 +7,11 @@ from itertools import product
 import numpy as np
 
 from epicordon.arrays import Floats
-from epicordon.engines.plan.outlook import Outlook, ratio_of
+from epicordon.engines.plan.least_travel import Search
+from epicordon.engines.plan.outlook import Outlook, evaluate, ratio_of
+from epicordon.engines.plan.problem import Plan
 from epicordon.engines.plan.simulation import simulate
+from epicordon.settings.plan import PruningSettings
 
 _BISECTIONS = 9
 
@@ -16,6 +19,7 @@ _BISECTIONS = 9
 @dataclass(frozen=True)
 class UniformPolicy:
     rates: Floats  # over MEASURES
+    plan: Plan
     cost: float
     highest_spending: float  # per resident, in any region and period
     ratio: float  # of all infections
@@ -29,19 +33,20 @@ def cheapest_uniform_policy(reference: Outlook) -> UniformPolicy | None:
     """
     problem = reference.problem
     population, days = problem.epidemic.population, np.array(problem.days, dtype=np.float64)
+    free_travel, everyone = np.ones_like(problem.floor), np.ones_like(reference.plan.stretched)
 
     @cache
     def policy(mix: tuple[float, ...]) -> UniformPolicy:
         rates = np.array(mix)
         efficacy = 1 - np.prod(1 - rates * problem.measures.strength, axis=1, keepdims=True)
-        course = problem.course(replace(reference.plan, efficacy=efficacy), restrictions=False)
-        planned = simulate(problem.epidemic, course, problem.step_days)
+        plan = Plan(efficacy.repeat(len(days), axis=1), reference.plan.moves, free_travel, everyone)
+        planned = simulate(problem.epidemic, problem.course(plan), problem.step_days)
         spending = problem.measures.spending(rates, planned.susceptible_days, planned.infectious_days, days)
         worst = ratio_of(problem.burden(planned), problem.burden(reference.baseline)).max()
         overall = population @ planned.infections / (population @ reference.baseline.infections)
         cost = population @ spending.sum(axis=1)
         return UniformPolicy(
-            rates, float(cost), float(spending.max()), float(overall), worst <= problem.settings.plan.target
+            rates, plan, float(cost), float(spending.max()), float(overall), worst <= problem.settings.plan.target
         )
 
     found = []
@@ -60,3 +65,24 @@ def cheapest_uniform_policy(reference: Outlook) -> UniformPolicy | None:
                 low, high = (low, middle) if policy((*before, middle, *after)).reaches else (middle, high)
             found.append(policy((*before, high, *after)))
     return min(found, key=lambda candidate: candidate.cost, default=None)
+
+
+def tailor(reference: Outlook, uniform: UniformPolicy) -> Outlook:
+    """From a uniform policy, search for the cheapest measures by region and period that keep every target."""
+    settings = reference.problem.settings
+    pruning = PruningSettings(rounds=settings.pruning.rounds)
+    floor = np.ones_like(reference.problem.floor)
+    problem = replace(reference.problem, floor=floor, settings=settings.model_copy(update={"pruning": pruning}))
+    return _LeastSpending(evaluate(problem, uniform.plan, reference.baseline)).run(lambda _: None)
+
+
+class _LeastSpending(Search):
+    def __init__(self, first: Outlook) -> None:
+        super().__init__(first)
+        self.total_cap, self.period_cap = np.full_like(self.total_cap, np.inf), np.full_like(self.period_cap, np.inf)
+        # The linear program weighs a missed target in travellers, so put money on that scale.
+        self.spending_price = 0.3 * float(first.problem.network.self_travellers.sum()) / max(first.cost, 1)
+        self.widest = self.reach = 2 * self.widest
+
+    def objective(self, outlook: Outlook) -> float:
+        return outlook.cost

@@ -5,11 +5,12 @@ import pytest
 
 from epicordon.engines.plan.calibration import calibrate
 from epicordon.engines.plan.figures import figures
+from epicordon.engines.plan.game import play_games
 from epicordon.engines.plan.model import Course
 from epicordon.engines.plan.outlook import evaluate
 from epicordon.engines.plan.scenarios import problem_for
 from epicordon.engines.plan.uncertainty import intervals, simulate_draws
-from epicordon.engines.plan.uniform import cheapest_uniform_policy
+from epicordon.engines.plan.uniform import cheapest_uniform_policy, tailor
 from support.planning import random_problem, scipy_run, settings_with, simulated_dataset, solved
 
 VARIANT = {"transmissibility": 1.5, "latent_days": 2, "immune_escape": 0.25, "severity": 2}
@@ -102,3 +103,13 @@ def test_no_uniform_policy_on_a_grid_is_cheaper_than_the_one_found():
     grid = np.stack(np.meshgrid(*[np.linspace(0, 1, 5)] * 3, [0, 1], 0, 0), axis=-1).reshape(-1, 6)
     assert judged(found.rates) == pytest.approx(found.cost)
     assert found.cost <= min(map(judged, grid)) < np.inf
+
+
+def test_tailored_measures_keep_every_target_for_less_than_uniform_ones():
+    reference = play_games(random_problem(5))
+    uniform = cheapest_uniform_policy(reference)
+    tailored = tailor(reference, uniform)
+    planned = scipy_run(reference.problem.epidemic, reference.problem.course(tailored.plan))[6, :, -1]
+    assert (planned / reference.baseline.infections).max() <= 0.5001
+    assert tailored.travel_cut == 0
+    assert tailored.cost < 0.8 * uniform.cost
