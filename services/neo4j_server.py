@@ -34,6 +34,9 @@ _JAVA_OPTIONS = (
     "-Dio.netty.tryReflectionSetAccessible=true",
     "-Dfile.encoding=UTF-8",
     "-XX:+ExitOnOutOfMemoryError",
+    # The optimising compiler takes more processor time than it saves, even over a plan of all counties.
+    "-XX:TieredStopAtLevel=1",
+    "-XX:ReservedCodeCacheSize=128m",
 )
 
 
@@ -94,7 +97,7 @@ def _set_first_password(folder: Path, environment: dict[str, str]) -> None:
     """The password goes through a file, because any user can list a process's arguments."""
     password, path = create_password(folder), folder / "conf" / "first-password"
     arguments = [*_classpath(), "org.neo4j.cli.AdminTool", "dbms", "set-initial-password", "--", password]
-    command = [str(find_java()), "-XX:TieredStopAtLevel=1", _argument_file(path, arguments)]
+    command = [str(find_java()), *_JAVA_OPTIONS, _argument_file(path, arguments)]
     try:
         result = subprocess.run(command, env=environment, capture_output=True, text=True, errors="replace")
     finally:
