@@ -7,10 +7,11 @@ import urllib.error
 import urllib.request
 from http import HTTPStatus
 from http.client import HTTPException
+from typing import Any
 
 from epicordon.environment import Neo4jAccess
 from epicordon.errors import InputError, ServiceError
-from epicordon.services.access import PrefectAccess, local_neo4j
+from epicordon.services.access import PrefectAccess, local_neo4j, local_prefect
 from epicordon.services.files import password_file
 from epicordon.services.local import LocalServer
 from epicordon.services.ports import LOOPBACK
@@ -23,23 +24,14 @@ _REFUSED = (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN, HTTPStatus.TOO_MANY_R
 def check_local_neo4j(server: LocalServer) -> None:
     """Over HTTP, which spares the driver's import. The query also warms Cypher up while Prefect is starting."""
     access = local_neo4j(server)
-    request = urllib.request.Request(
-        f"http://{LOOPBACK}:{server.wait_until_ready().ports['http']}/db/{access.database}/tx/commit",
-        json.dumps({"statements": [{"statement": "MATCH (n) RETURN count(n)"}]}).encode(),
-        {"Content-Type": "application/json", "Authorization": _basic(f"{access.username}:{access.password}")},
-    )
-    try:
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, None, _LOCAL_SECONDS) as reply:
-            fault = next((error["message"] for error in json.load(reply)["errors"]), None)
-    except (OSError, HTTPException) as error:
-        if isinstance(error, urllib.error.HTTPError) and error.code in _REFUSED:
-            raise ServiceError(
-                f"Neo4j refused the password in {password_file(server.folder.path)}; "
-                "if you changed the password, put the new one in that file"
-            ) from None
-        fault = str(error)
-    if fault:
-        raise ServiceError(f"Neo4j is running but cannot be used: {fault} (its logs are in {server.folder.path})")
+    query = {"statements": [{"statement": "MATCH (n) RETURN count(n)"}]}
+    reply = _ask(server, f"db/{access.database}/tx/commit", f"{access.username}:{access.password}", query)
+    if reply["errors"]:
+        raise _unusable(server, reply["errors"][0]["message"])
+
+
+def check_local_prefect(server: LocalServer) -> None:
+    _ask(server, "api/hello", local_prefect(server).auth_string or "")
 
 
 def check_users_neo4j(access: Neo4jAccess) -> None:
@@ -96,6 +88,28 @@ def check_users_prefect(access: PrefectAccess) -> None:
         raise ServiceError(f"{where} refused the password; set PREFECT_API_AUTH_STRING to user:password")
     if not reply.is_success or "json" not in reply.headers.get("Content-Type", ""):
         raise ServiceError(f"{where} is not Prefect's API (HTTP {reply.status_code}); PREFECT_API_URL ends in /api")
+
+
+def _ask(server: LocalServer, path: str, credentials: str, body: object = None) -> Any:
+    request = urllib.request.Request(
+        f"http://{LOOPBACK}:{server.wait_until_ready().ports['http']}/{path}",
+        None if body is None else json.dumps(body).encode(),
+        {"Content-Type": "application/json", "Authorization": _basic(credentials)},
+    )
+    try:
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, None, _LOCAL_SECONDS) as reply:
+            return json.load(reply)
+    except (OSError, HTTPException) as error:
+        if isinstance(error, urllib.error.HTTPError) and error.code in _REFUSED:
+            raise ServiceError(
+                f"{server.title} refused the password in {password_file(server.folder.path)}; "
+                "put the one that the server now has in that file"
+            ) from None
+        raise _unusable(server, str(error)) from None
+
+
+def _unusable(server: LocalServer, fault: str) -> ServiceError:
+    return ServiceError(f"{server.title} is running but cannot be used: {fault} (its logs are in {server.folder.path})")
 
 
 def _basic(credentials: str) -> str:

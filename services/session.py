@@ -34,6 +34,7 @@ def running(*, prefect: bool = True) -> Iterator[access.Servers]:
             checks.check_local_neo4j(neo4j_server)
             neo4j_access = access.local_neo4j(neo4j_server)
         if prefect and not prefect_access:
+            checks.check_local_prefect(prefect_server)
             prefect_access = access.local_prefect(prefect_server)
         yield access.Servers(neo4j_access, prefect_access)
     finally:

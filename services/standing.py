@@ -82,6 +82,7 @@ def _prefect_status() -> Status:
             return Status("Prefect", "running", {"API": f"{own.api_url} (from PREFECT_API_URL)"})
         if server.state().phase != "ready":
             return _not_running("Prefect", server)
+        checks.check_local_prefect(server)
         local = access.local_prefect(server)
     except EpicordonError as error:
         return Status("Prefect", "failed", {"Error": str(error)})

@@ -196,6 +196,17 @@ def test_a_run_that_loses_neo4j_says_so_and_the_next_succeeds(home, publisher):
     assert [run["left"] for run in failed_runs(home, DATASET)] == [0]
 
 
+@pytest.mark.parametrize("server", ["neo4j", "prefect"])
+def test_a_wrong_password_in_the_home_is_named(home, server):
+    path, password = home.path / server / "password", home.password(server)
+    path.write_text("mistaken")
+    try:
+        assert f"refused the password in {path}" in home.run("status", code=1).stdout
+    finally:
+        path.write_text(password)
+    home.run("status")
+
+
 def test_no_password_is_in_a_log_a_parameter_or_the_graph(home):
     texts = [
         home.greeting,
