@@ -6,8 +6,11 @@ import numpy as np
 
 from epicordon.arrays import Floats, Ints
 from epicordon.engines.compiled import compiled
-from epicordon.engines.plan.kernel import REACHES, TAPE_I, TAPE_IMPORTS, TAPE_S, WEIGHTS, E, I, Index, R, S, V
+from epicordon.engines.plan.kernel import TAPE_I, TAPE_IMPORTS, TAPE_S, E, I, Index, R, S, V
 from epicordon.engines.plan.simulation import Recording
+
+_WEIGHTS = (1 / 6, 1 / 3, 1 / 3, 1 / 6)
+_REACHES = (0.5, 0.5, 1.0, 0.0)  # how far, in steps, a stage's slope leads to the next stage
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,7 @@ def _reverse(
     by_mix = np.empty((regions, outputs, len(tape)))
     by_stage, by_imports, after = np.zeros_like(costate), np.empty((regions, outputs)), costate.copy()
     for stage in range(len(tape) - 1, -1, -1):
-        part, reach = WEIGHTS[stage % 4] * step_days, REACHES[stage % 4] * step_days
+        part, reach = _WEIGHTS[stage % 4] * step_days, _REACHES[stage % 4] * step_days
         for n in range(regions):
             recovery, removal, waning = fixed[n, 0], fixed[n, 1], fixed[n, 2]
             vaccine_waning, vaccination = fixed[n, 3], fixed[n, 4]

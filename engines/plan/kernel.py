@@ -1,11 +1,16 @@
 """The compiled SEIRV/D equations, integrated by the classical fourth-order Runge-Kutta method.
 
-Three drivers share one right-hand side: all regions together, a batch of such simulations, and many strategies for a
-region on its own. They stay in one file because numba's cache does not notice edits to another.
+Three drivers share one step: all regions together, a batch of such simulations, and many strategies for a region on its
+own. They stay in one file because numba's cache does not notice edits to another.
 
-Everything is a share of a region's population. The batched drivers keep `LANES` simulations side by side at constant
+Regions meet only through prevalence, and an import takes two stages to reach it, by way of the exposed. So the
+prevalence of two stages is known at once, and a step needs two passes over the edges instead of four.
+
+Everything is a share of a region's population. The batched drivers keep LANES simulations side by side at constant
 offsets in one array, which is what lets the compiler vectorise them.
 """
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,22 +19,25 @@ from epicordon.arrays import Floats, Ints
 from epicordon.engines.compiled import compiled, inlined
 
 Index = NDArray[np.uint32]
-Six = tuple[float, float, float, float, float, float]
+Singles = NDArray[np.float32]
+Values = tuple[Any, ...]  # of scalars, which numba keeps in registers
 
 # The rows of a state. The last four add up over a period, or are its highest value.
 S, E, I, R, V, INFECTIONS, SUSCEPTIBLE_DAYS, INFECTIOUS_DAYS, PEAK = range(9)  # noqa: E741
 ROWS = 9
+# A block of lanes has two more rows.
+EXPOSURE, ONSET, BLOCK_ROWS = 9, 10, 11
 # The rows of a tape, which holds them for each Runge-Kutta stage.
 TAPE_S, TAPE_I, TAPE_IMPORTS = range(3)
 LANES = 32
-WEIGHTS = (1 / 6, 1 / 3, 1 / 3, 1 / 6)
-REACHES = (0.5, 0.5, 1.0, 0.0)  # how far, in steps, a stage's slope leads to the next stage
 
 
 @inlined
-def _slopes(s: float, e: float, i: float, r: float, v: float, force: float, onset: float, fixed: Six) -> Six:
-    recovery, removal, waning, vaccine_waning, vaccination, birth = fixed
-    new = force * s
+def _slopes(y: Values, imports: Any, rates: Values) -> Values:
+    """Of S, E, I, R, V and the infections."""
+    s, e, i, r, v = y
+    exposure, onset, own, recovery, removal, waning, vaccine_waning, vaccination, birth = rates
+    new = exposure * (own * i + imports) * s
     return (
         birth - new + waning * r + vaccine_waning * v - vaccination * s,
         new - onset * e,
@@ -41,24 +49,79 @@ def _slopes(s: float, e: float, i: float, r: float, v: float, force: float, onse
 
 
 @inlined
-def _rates_of(fixed: Floats, region: int) -> Six:
-    return fixed[region, 0], fixed[region, 1], fixed[region, 2], fixed[region, 3], fixed[region, 4], fixed[region, 5]
+def _along(y: Values, slope: Values, days: Any) -> Values:
+    s, e, i, r, v = y
+    return s + days * slope[0], e + days * slope[1], i + days * slope[2], r + days * slope[3], v + days * slope[4]
 
 
-@compiled
-def _imports(first_edge: Index, origin: Index, weight: Floats, dense: Floats, prevalence: Floats, out: Floats) -> None:
-    if dense.size:
-        for region in range(len(out)):
-            total = 0.0
-            for other in range(len(out)):
-                total += dense[region, other] * prevalence[other]
-            out[region] = total
-    else:
-        for region in range(len(out)):
-            total = 0.0
-            for edge in range(first_edge[region], first_edge[region + 1]):
-                total += weight[edge] * prevalence[origin[edge]]
-            out[region] = total
+@inlined
+def _weighted(first: Any, second: Any, third: Any, fourth: Any) -> Any:
+    middle = second + third  # added twice, as a factor of 2 would lift single precision to double
+    return first + middle + middle + fourth
+
+
+@inlined
+def _early_prevalence(y: Values, rates: Values, spans: Values) -> Values:
+    """At the first two stages. `spans` is a step's length in days, its half and its sixth."""
+    return y[I], y[I] + spans[1] * (rates[1] * y[E] - rates[4] * y[I])
+
+
+@inlined
+def _late_prevalence(y: Values, first_imports: Any, second_imports: Any, rates: Values, spans: Values) -> Values:
+    y2 = _along(y, _slopes(y, first_imports, rates), spans[1])
+    y3 = _along(y, _slopes(y2, second_imports, rates), spans[1])
+    return y3[I], y[I] + spans[0] * (rates[1] * y3[E] - rates[4] * y3[I])
+
+
+@inlined
+def _step(y: Values, imports: Values, rates: Values, spans: Values) -> tuple[Values, Values, Values]:
+    """The next state; the step's infections, susceptible days and infectious days; and the four stages' states."""
+    whole, half, sixth = spans
+    k1 = _slopes(y, imports[0], rates)
+    y2 = _along(y, k1, half)
+    k2 = _slopes(y2, imports[1], rates)
+    y3 = _along(y, k2, half)
+    k3 = _slopes(y3, imports[2], rates)
+    y4 = _along(y, k3, whole)
+    k4 = _slopes(y4, imports[3], rates)
+    slope = (
+        _weighted(k1[S], k2[S], k3[S], k4[S]),
+        _weighted(k1[E], k2[E], k3[E], k4[E]),
+        _weighted(k1[I], k2[I], k3[I], k4[I]),
+        _weighted(k1[R], k2[R], k3[R], k4[R]),
+        _weighted(k1[V], k2[V], k3[V], k4[V]),
+    )
+    sums = (
+        sixth * _weighted(k1[5], k2[5], k3[5], k4[5]),
+        sixth * _weighted(y[S], y2[S], y3[S], y4[S]),
+        sixth * _weighted(y[I], y2[I], y3[I], y4[I]),
+    )
+    return _along(y, slope, sixth), sums, (y, y2, y3, y4)
+
+
+@inlined
+def _load(w: Any, at: int, row: int) -> Values:
+    """The compartments of one simulation, from a flat array whose rows are `row` apart."""
+    return w[at], w[at + row], w[at + 2 * row], w[at + 3 * row], w[at + 4 * row]
+
+
+@inlined
+def _store(w: Any, at: int, row: int, y: Values, sums: Values) -> None:
+    w[at], w[at + row], w[at + 2 * row], w[at + 3 * row], w[at + 4 * row] = y
+    w[at + INFECTIONS * row] += sums[0]
+    w[at + SUSCEPTIBLE_DAYS * row] += sums[1]
+    w[at + INFECTIOUS_DAYS * row] += sums[2]
+    w[at + PEAK * row] = max(w[at + PEAK * row], y[I])
+
+
+@inlined
+def _region_rates(own: Any, fixed: Any, n: int) -> Values:
+    return own[n], fixed[n, 0], fixed[n, 1], fixed[n, 2], fixed[n, 3], fixed[n, 4], fixed[n, 5]
+
+
+@inlined
+def _with_players(exposure: Any, onset: Any, rates: Values) -> Values:
+    return exposure, onset, rates[0], rates[1], rates[2], rates[3], rates[4], rates[5], rates[6]
 
 
 @compiled
@@ -76,127 +139,126 @@ def advance(
     steps: int,
     tape: Floats,
 ) -> None:
-    """Advance all regions together, in place. `dense` and `tape` may be empty."""
-    regions = len(own)
-    base, stage, imports = np.empty((5, regions)), np.empty((5, regions)), np.empty(regions)
+    """Advance all regions together, in place. `state` is (ROWS, regions); `dense` and `tape` may be empty."""
+    regions, spans = len(own), (step_days, step_days / 2, step_days / 6)
+    w = state.T.copy().reshape(-1)  # a region's rows side by side
+    prevalence, early, late = np.empty((regions, 2)), np.empty((regions, 2)), np.empty((regions, 2))
+    for n in range(regions):
+        rates = _with_players(exposure[n], onset[n], _region_rates(own, fixed, n))
+        prevalence[n, 0], prevalence[n, 1] = _early_prevalence(_load(w, n * ROWS, 1), rates, spans)
     for step in range(steps):
-        for row in range(5):
-            for n in range(regions):
-                base[row, n] = stage[row, n] = state[row, n]
-        for k in range(4):
-            _imports(first_edge, origin, weight, dense, stage[I], imports)
-            if tape.size:
-                for n in range(regions):
-                    tape[4 * step + k, TAPE_S, n] = stage[S, n]
-                    tape[4 * step + k, TAPE_I, n] = stage[I, n]
-                    tape[4 * step + k, TAPE_IMPORTS, n] = imports[n]
-            part, reach = WEIGHTS[k] * step_days, REACHES[k] * step_days
-            for n in range(regions):
-                s, i = stage[S, n], stage[I, n]
-                force = exposure[n] * (own[n] * i + imports[n])
-                ds, de, di, dr, dv, new = _slopes(
-                    s, stage[E, n], i, stage[R, n], stage[V, n], force, onset[n], _rates_of(fixed, n)
-                )
-                state[S, n] += part * ds
-                state[E, n] += part * de
-                state[I, n] += part * di
-                state[R, n] += part * dr
-                state[V, n] += part * dv
-                state[INFECTIONS, n] += part * new
-                state[SUSCEPTIBLE_DAYS, n] += part * s
-                state[INFECTIOUS_DAYS, n] += part * i
-                stage[S, n] = base[S, n] + reach * ds
-                stage[E, n] = base[E, n] + reach * de
-                stage[I, n] = base[I, n] + reach * di
-                stage[R, n] = base[R, n] + reach * dr
-                stage[V, n] = base[V, n] + reach * dv
+        _import_pairs(first_edge, origin, weight, dense, prevalence, early)
         for n in range(regions):
-            state[PEAK, n] = max(state[PEAK, n], state[I, n])
+            rates = _with_players(exposure[n], onset[n], _region_rates(own, fixed, n))
+            y = _load(w, n * ROWS, 1)
+            prevalence[n, 0], prevalence[n, 1] = _late_prevalence(y, early[n, 0], early[n, 1], rates, spans)
+        _import_pairs(first_edge, origin, weight, dense, prevalence, late)
+        for n in range(regions):
+            rates = _with_players(exposure[n], onset[n], _region_rates(own, fixed, n))
+            imports = (early[n, 0], early[n, 1], late[n, 0], late[n, 1])
+            y, sums, stages = _step(_load(w, n * ROWS, 1), imports, rates, spans)
+            _store(w, n * ROWS, 1, y, sums)
+            prevalence[n, 0], prevalence[n, 1] = _early_prevalence(y, rates, spans)
+            if tape.size:
+                for k in range(4):
+                    tape[4 * step + k, TAPE_S, n] = stages[k][S]
+                    tape[4 * step + k, TAPE_I, n] = stages[k][I]
+                    tape[4 * step + k, TAPE_IMPORTS, n] = imports[k]
+    for n in range(regions):
+        for row in range(ROWS):
+            state[row, n] = w[n * ROWS + row]
 
 
-# The rows of a region's block in `advance_batch`: the state up to PEAK, then these.
-_BASE, _STAGE, _EXPOSURE, _IMPORTS, BATCH_ROWS = 9, 14, 19, 20, 21
+@compiled
+def _import_pairs(first_edge: Index, origin: Index, weight: Floats, dense: Floats, pairs: Floats, out: Floats) -> None:
+    if dense.size:
+        for n in range(len(out)):
+            first = second = 0.0
+            for other in range(len(out)):
+                first += dense[n, other] * pairs[other, 0]
+                second += dense[n, other] * pairs[other, 1]
+            out[n, 0], out[n, 1] = first, second
+        return
+    # Scalar sums beat the vector gathers that a plain loop compiles to. Unsigned indices need no check.
+    flat, one, two = pairs.reshape(-1), np.uint64(1), np.uint64(2)
+    for n in range(len(out)):
+        edge, last = np.uint64(first_edge[n]), np.uint64(first_edge[n + 1])
+        first = second = first_odd = second_odd = 0.0
+        while edge + two <= last:
+            even, odd = two * origin[edge], two * origin[edge + one]
+            first += weight[edge] * flat[even]
+            second += weight[edge] * flat[even + one]
+            first_odd += weight[edge + one] * flat[odd]
+            second_odd += weight[edge + one] * flat[odd + one]
+            edge += two
+        if edge < last:
+            first += weight[edge] * flat[two * origin[edge]]
+            second += weight[edge] * flat[two * origin[edge] + one]
+        out[n, 0], out[n, 1] = first + first_odd, second + second_odd
 
 
 @compiled
 def advance_batch(
-    blocks: Floats,
-    exposure: Floats,
-    onset: Floats,
-    fixed: Floats,
-    own: Floats,
+    blocks: Singles,
+    fixed: Singles,
+    own: Singles,
     first_edge: Index,
     origin: Index,
-    weight: Floats,
+    weight: Singles,
     step_days: float,
     steps: int,
 ) -> None:
-    """Advance LANES simulations that differ in their state and in `exposure`, which is (regions, LANES).
+    """Advance LANES joint simulations. `blocks` is (regions, BLOCK_ROWS * LANES).
 
-    `blocks` is (regions, BATCH_ROWS * LANES). Susceptible and infectious days are not kept.
+    Memory traffic bounds this kernel, so it works in single precision.
     """
     regions = len(own)
-    prevalence = np.empty((2, regions, LANES))  # the stage being read, and the one being written
-    for n in range(regions):
-        w = blocks[n]
-        for lane in range(LANES):
-            w[_EXPOSURE * LANES + lane] = exposure[n, lane]
-            prevalence[0, n, lane] = w[I * LANES + lane]
+    spans = (np.float32(step_days), np.float32(step_days / 2), np.float32(step_days / 6))
+    prevalence = np.empty((regions, 2 * LANES), np.float32)
+    early, late = np.empty_like(prevalence), np.empty_like(prevalence)
     for _ in range(steps):
-        for k in range(4):
-            part, reach = WEIGHTS[k] * step_days, REACHES[k] * step_days
-            read, written = prevalence[k % 2], prevalence[1 - k % 2]
-            for n in range(regions):
-                w = blocks[n]
-                _import_lanes(w, first_edge[n], first_edge[n + 1], origin, weight, read)
-                if k == 0:
-                    for x in range(5 * LANES):
-                        w[_BASE * LANES + x] = w[_STAGE * LANES + x] = w[x]
-                rates, own_share, onset_rate = _rates_of(fixed, n), own[n], onset[n]
-                for x in range(LANES):
-                    i = w[(_STAGE + I) * LANES + x]
-                    force = w[_EXPOSURE * LANES + x] * (own_share * i + w[_IMPORTS * LANES + x])
-                    s, e = w[(_STAGE + S) * LANES + x], w[(_STAGE + E) * LANES + x]
-                    r, v = w[(_STAGE + R) * LANES + x], w[(_STAGE + V) * LANES + x]
-                    ds, de, di, dr, dv, new = _slopes(s, e, i, r, v, force, onset_rate, rates)
-                    _push(w, S * LANES + x, ds, part, reach)
-                    _push(w, E * LANES + x, de, part, reach)
-                    _push(w, I * LANES + x, di, part, reach)
-                    _push(w, R * LANES + x, dr, part, reach)
-                    _push(w, V * LANES + x, dv, part, reach)
-                    w[INFECTIONS * LANES + x] += part * new
-                if k < 3:
-                    for x in range(LANES):
-                        written[n, x] = w[(_STAGE + I) * LANES + x]
-                else:
-                    for x in range(LANES):
-                        written[n, x] = w[I * LANES + x]
-                        w[PEAK * LANES + x] = max(w[PEAK * LANES + x], w[I * LANES + x])
+        for n in range(regions):
+            w, p, shared = blocks[n], prevalence[n], _region_rates(own, fixed, n)
+            for x in range(LANES):
+                p[x], p[LANES + x] = _early_prevalence(_load(w, x, LANES), _lane_rates(w, x, shared), spans)
+        _import_lanes(first_edge, origin, weight, prevalence, early)
+        for n in range(regions):
+            w, p, a, shared = blocks[n], prevalence[n], early[n], _region_rates(own, fixed, n)
+            for x in range(LANES):
+                rates = _lane_rates(w, x, shared)
+                p[x], p[LANES + x] = _late_prevalence(_load(w, x, LANES), a[x], a[LANES + x], rates, spans)
+        _import_lanes(first_edge, origin, weight, prevalence, late)
+        for n in range(regions):
+            w, a, b, shared = blocks[n], early[n], late[n], _region_rates(own, fixed, n)
+            for x in range(LANES):
+                imports = (a[x], a[LANES + x], b[x], b[LANES + x])
+                y, sums, _stages = _step(_load(w, x, LANES), imports, _lane_rates(w, x, shared), spans)
+                _store(w, x, LANES, y, sums)
 
 
 @inlined
-def _push(w: Floats, at: int, slope: float, part: float, reach: float) -> None:
-    w[at] += part * slope
-    w[_STAGE * LANES + at] = w[_BASE * LANES + at] + reach * slope
+def _lane_rates(w: Any, lane: int, shared: Values) -> Values:
+    return _with_players(w[EXPOSURE * LANES + lane], w[ONSET * LANES + lane], shared)
 
 
-@inlined
-def _import_lanes(w: Floats, first: int, last: int, origin: Index, weight: Floats, prevalence: Floats) -> None:
-    for x in range(LANES):
-        w[_IMPORTS * LANES + x] = 0.0
-    # Four edges a pass, so that the sums are loaded and stored a quarter as often.
-    fours = first + (last - first) // 4 * 4
-    for edge in range(first, fours, 4):
-        a, b, c, d = origin[edge], origin[edge + 1], origin[edge + 2], origin[edge + 3]
-        wa, wb, wc, wd = weight[edge], weight[edge + 1], weight[edge + 2], weight[edge + 3]
-        for x in range(LANES):
-            w[_IMPORTS * LANES + x] += (
-                wa * prevalence[a, x] + wb * prevalence[b, x] + wc * prevalence[c, x] + wd * prevalence[d, x]
-            )
-    for edge in range(fours, last):
-        a, wa = origin[edge], weight[edge]
-        for x in range(LANES):
-            w[_IMPORTS * LANES + x] += wa * prevalence[a, x]
+@compiled
+def _import_lanes(first_edge: Index, origin: Index, weight: Singles, p: Singles, out: Singles) -> None:
+    width = out.shape[1]  # as a constant, this would get the short loops unrolled and not vectorised
+    for n in range(len(out)):
+        first, last = first_edge[n], first_edge[n + 1]
+        for x in range(width):
+            out[n, x] = 0
+        # Four edges a pass, so that the sums are loaded and stored a quarter as often.
+        fours = first + (last - first) // 4 * 4
+        for edge in range(first, fours, 4):
+            a, b, c, d = origin[edge], origin[edge + 1], origin[edge + 2], origin[edge + 3]
+            wa, wb, wc, wd = weight[edge], weight[edge + 1], weight[edge + 2], weight[edge + 3]
+            for x in range(width):
+                out[n, x] += wa * p[a, x] + wb * p[b, x] + wc * p[c, x] + wd * p[d, x]
+        for edge in range(fours, last):
+            a, wa = origin[edge], weight[edge]
+            for x in range(width):
+                out[n, x] += wa * p[a, x]
 
 
 @compiled
@@ -214,61 +276,23 @@ def advance_alone(
 
     `state` is (ROWS, chosen regions, strategies); `exposure` and `onset` are (chosen regions, strategies).
     """
-    strategies = state.shape[2]
-    w = np.zeros((ROWS + 2) * LANES)
-    imports = np.empty(len(tape))
-    half, sixth = step_days / 2, step_days / 6
+    strategies, spans = state.shape[2], (step_days, step_days / 2, step_days / 6)
+    w, taped = np.zeros(BLOCK_ROWS * LANES), np.empty(len(tape))
     for chosen, region in enumerate(regions):
-        rates, own_share = _rates_of(fixed, region), own[region]
+        shared = _region_rates(own, fixed, region)
         for stage in range(len(tape)):
-            imports[stage] = tape[stage, TAPE_IMPORTS, region]
+            taped[stage] = tape[stage, TAPE_IMPORTS, region]
         for first in range(0, strategies, LANES):
             used = min(LANES, strategies - first)
             for x in range(used):
                 for row in range(ROWS):
                     w[row * LANES + x] = state[row, chosen, first + x]
-                w[ROWS * LANES + x] = exposure[chosen, first + x]
-                w[(ROWS + 1) * LANES + x] = onset[chosen, first + x]
+                w[EXPOSURE * LANES + x], w[ONSET * LANES + x] = exposure[chosen, first + x], onset[chosen, first + x]
             for stage in range(0, len(tape), 4):
-                in1, in2, in3, in4 = imports[stage], imports[stage + 1], imports[stage + 2], imports[stage + 3]
+                imports = (taped[stage], taped[stage + 1], taped[stage + 2], taped[stage + 3])
                 for x in range(LANES):
-                    a, b = w[ROWS * LANES + x], w[(ROWS + 1) * LANES + x]
-                    y = (w[S * LANES + x], w[E * LANES + x], w[I * LANES + x], w[R * LANES + x], w[V * LANES + x])
-                    k1 = _slopes_at(y, a, b, own_share, in1, rates)
-                    y2 = _along(y, k1, half)
-                    k2 = _slopes_at(y2, a, b, own_share, in2, rates)
-                    y3 = _along(y, k2, half)
-                    k3 = _slopes_at(y3, a, b, own_share, in3, rates)
-                    y4 = _along(y, k3, step_days)
-                    k4 = _slopes_at(y4, a, b, own_share, in4, rates)
-                    w[S * LANES + x] += sixth * (k1[0] + 2 * (k2[0] + k3[0]) + k4[0])
-                    w[E * LANES + x] += sixth * (k1[1] + 2 * (k2[1] + k3[1]) + k4[1])
-                    w[I * LANES + x] += sixth * (k1[2] + 2 * (k2[2] + k3[2]) + k4[2])
-                    w[R * LANES + x] += sixth * (k1[3] + 2 * (k2[3] + k3[3]) + k4[3])
-                    w[V * LANES + x] += sixth * (k1[4] + 2 * (k2[4] + k3[4]) + k4[4])
-                    w[INFECTIONS * LANES + x] += sixth * (k1[5] + 2 * (k2[5] + k3[5]) + k4[5])
-                    w[SUSCEPTIBLE_DAYS * LANES + x] += sixth * (y[0] + 2 * (y2[0] + y3[0]) + y4[0])
-                    w[INFECTIOUS_DAYS * LANES + x] += sixth * (y[2] + 2 * (y2[2] + y3[2]) + y4[2])
-                    w[PEAK * LANES + x] = max(w[PEAK * LANES + x], w[I * LANES + x])
+                    y, sums, _stages = _step(_load(w, x, LANES), imports, _lane_rates(w, x, shared), spans)
+                    _store(w, x, LANES, y, sums)
             for x in range(used):
                 for row in range(ROWS):
                     state[row, chosen, first + x] = w[row * LANES + x]
-
-
-Five = tuple[float, float, float, float, float]
-
-
-@inlined
-def _slopes_at(y: Five, exposure: float, onset: float, own: float, imports: float, rates: Six) -> Six:
-    return _slopes(y[0], y[1], y[2], y[3], y[4], exposure * (own * y[2] + imports), onset, rates)
-
-
-@inlined
-def _along(y: Five, slope: Six, days: float) -> Five:
-    return (
-        y[0] + days * slope[0],
-        y[1] + days * slope[1],
-        y[2] + days * slope[2],
-        y[3] + days * slope[3],
-        y[4] + days * slope[4],
-    )

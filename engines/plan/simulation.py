@@ -104,7 +104,7 @@ def longest_step(epidemic: Epidemic, exposure_factor: float = 1.0, onset_factor:
     root = np.sqrt((onset - removal) ** 2 / 4 + onset * exposure * susceptible)
     growth, decay = (root - (onset + removal) / 2).max(), (root + (onset + removal) / 2).max()
     turnover = (rates.waning + rates.vaccine_waning + rates.vaccination).max()
-    return float(1 / max(1 / 2.5, growth / 0.3, decay / 1.8, turnover / 0.5))
+    return float(1 / max(1 / 2.5, growth / 0.55, decay / 2, turnover / 0.5))
 
 
 def simulate(epidemic: Epidemic, course: Course, step_days: float | None = None) -> Trajectory:
@@ -143,27 +143,18 @@ def simulate_batch(
     rates, mixing = epidemic.rates, Mixing(epidemic.network, course.factor, course.substitution)
     regions, members = exposure_scales.shape
     results = np.empty((2, regions, members))
+    fixed, own, weight = (values.astype(np.float32) for values in (rates.fixed, mixing.own, mixing.weight))
     for first in range(0, members, LANES):
         lanes = np.minimum(np.arange(first, first + LANES), members - 1)
-        blocks = np.zeros((regions, kernel.BATCH_ROWS, LANES))
+        blocks = np.zeros((regions, kernel.BLOCK_ROWS, LANES), np.float32)
         blocks[:, :5] = starts[:5, :, lanes].transpose(1, 0, 2)
         blocks[:, PEAK] = blocks[:, I]
         for period, days in enumerate(course.days):
-            steps = math.ceil(days / step_days)
-            kernel.advance_batch(
-                blocks.reshape(regions, -1),
-                np.ascontiguousarray(
-                    (rates.exposure * course.exposure_factor[:, period])[:, None] * exposure_scales[:, lanes]
-                ),
-                rates.onset * course.onset_factor[:, period],
-                rates.fixed,
-                mixing.own,
-                mixing.first_edge,
-                mixing.origin,
-                mixing.weight,
-                days / steps,
-                steps,
-            )
+            exposure = rates.exposure * course.exposure_factor[:, period]
+            blocks[:, kernel.EXPOSURE] = exposure[:, None] * exposure_scales[:, lanes]
+            blocks[:, kernel.ONSET] = (rates.onset * course.onset_factor[:, period])[:, None]
+            steps, edges = math.ceil(days / step_days), (mixing.first_edge, mixing.origin, weight)
+            kernel.advance_batch(blocks.reshape(regions, -1), fixed, own, *edges, days / steps, steps)
         results[:, :, lanes] = blocks[:, INFECTIONS], blocks[:, PEAK]
     return results[0], results[1]
 

@@ -12,7 +12,7 @@ from epicordon.engines.plan.problem import Plan, Problem
 from epicordon.engines.plan.scenarios import with_more_ill
 from epicordon.engines.plan.simulation import simulate_batch
 
-DRAWS_PER_BATCH = 64
+_PER_JOB = 64
 _WIDEST = 3.0  # standard errors
 _INTERVAL = (5, 95)
 
@@ -25,7 +25,7 @@ class Draws:
 
 
 def batches(draws: int) -> list[range]:
-    return [range(first, min(first + DRAWS_PER_BATCH, draws)) for first in range(0, draws, DRAWS_PER_BATCH)]
+    return [range(first, min(first + _PER_JOB, draws)) for first in range(0, draws, _PER_JOB)]
 
 
 def simulate_draws(problem: Problem, plan: Plan, exposure_error: Floats, level_error: Floats, draws: range) -> Draws:
