@@ -117,6 +117,7 @@ class Search:
         self.prices = (self.prices + prices) / 2
         factor = np.clip(plan.factor + change[: self.edges], self.floor, 1)
         factor[(factor > 1 - _SMALLEST_CUT) & (factor > plan.factor)] = 1
+        factor = np.where((factor < self.floor + _SMALLEST_CUT) & (factor < plan.factor), self.floor, factor)
         efficacy = np.maximum(plan.efficacy + change[self.edges :].reshape(plan.efficacy.shape), 0)
         efficacy[efficacy < 1e-6] = 0
         trial = outlook.after(replace(plan, factor=factor.round(9), efficacy=efficacy))

@@ -7,6 +7,8 @@ import numpy as np
 from epicordon.arrays import Floats
 from epicordon.engines.plan.measures import MEASURES
 
+_WORTH_NAMING = 0.05
+
 
 def describe_mix(rates: Floats) -> str:
     """Such as "masking 60% + tracing"; a measure at full strength has no figure."""
@@ -20,9 +22,11 @@ def describe_mix(rates: Floats) -> str:
 
 def describe_strategy(rates: Floats, days: tuple[int, ...]) -> str:
     """The measures that a region uses, and when: "masking + tracing, days 1-200". `rates` is (periods, measures)."""
-    used = [name.replace("_", " ") for name, ever in zip(MEASURES, rates.max(axis=0), strict=True) if ever]
-    if not used:
+    if not rates.any():
         return "none"
+    # A trace of one measure beside others is not worth its name; the periods' figures still show it.
+    named = rates.max(axis=0) >= min(_WORTH_NAMING, rates.max())
+    used = [name.replace("_", " ") for name, is_named in zip(MEASURES, named, strict=True) if is_named]
     spans, day = [], 0
     for active, periods in groupby(zip(rates.max(axis=1) > 0, days, strict=True), key=lambda period: period[0]):
         length = sum(length for _, length in periods)

@@ -106,7 +106,9 @@ def test_no_uniform_policy_on_a_grid_is_cheaper_than_the_one_found():
 
 
 def test_tailored_measures_keep_every_target_for_less_than_uniform_ones():
-    reference = play_games(random_problem(5))
+    # Where cost grows with prevalence, full suppression everywhere can be the cheapest of all.
+    dear = {f"game__{measure}__cost_per_infectious": 1e6 for measure in ("tracing", "quarantine")}
+    reference = play_games(random_problem(5, **dear))
     uniform = cheapest_uniform_policy(reference)
     tailored = tailor(reference, uniform)
     planned = scipy_run(reference.problem.epidemic, reference.problem.course(tailored.plan))[6, :, -1]
