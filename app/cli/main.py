@@ -1,6 +1,7 @@
 """The `epicordon` command: gathers the subcommands and turns errors into messages and exit codes."""
 
 import importlib
+import io
 import logging
 import os
 import pkgutil
@@ -29,6 +30,8 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show must not end the command
+        sys.stdout.reconfigure(errors="backslashreplace")
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(_Progress())
     logger = logging.getLogger("epicordon")

@@ -83,11 +83,14 @@ def _read(file: Path) -> dict[str, Any]:
         raise InputError(f"{file}: the settings file cannot be read ({error.strerror})") from None
     try:
         text = raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         guess = from_bytes(raw, cp_isolation=["utf_16", "utf_16_le", "utf_16_be", "cp1252"]).best()
-        text = str(guess or "\0")
+        if guess is None:
+            line = raw.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{file}, line {line}: this is not text in a known encoding; save it as UTF-8") from None
+        text = str(guess)
     try:
-        tables = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        tables = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " "))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{file}: not valid TOML: {error}") from None
     for *parents, name in _PATHS:

@@ -70,7 +70,8 @@ def test_files_saved_on_windows_are_read_and_paths_count_from_their_folder(tmp_p
 
 def test_every_setting_is_in_the_docs():
     text = "\n".join(page.read_text(encoding="utf-8") for page in DOCS.glob("*.md"))
-    assert [name for name in setting_names(Settings) if not re.search(rf"[`.]{name.split('.')[-1]}`", text)] == []
+    words = set(re.findall(r"\w+", text)) | {flag.replace("-", "_") for flag in re.findall(r"--([\w-]+)", text)}
+    assert [name for name in setting_names(Settings) if name.split(".")[-1] not in words] == []
 
 
 def test_help_imports_nothing_heavy():

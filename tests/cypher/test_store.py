@@ -16,7 +16,6 @@ from epicordon.engines.plan.calibration import calibrate
 from epicordon.engines.plan.figures import figures
 from epicordon.engines.plan.scenarios import problem_for
 from epicordon.errors import InputError, ServiceError
-from epicordon.services import running
 from support.numpy_board import NumpyBoard, strongest_edges
 from support.planning import settings_with, simulated_dataset
 
@@ -24,17 +23,9 @@ HOSTILE = ["</script><b>x", "=1+1", "'}) DETACH DELETE n //", "Doña Ana", "a/b"
 SETTINGS = settings_with(plan__horizon_days=200, pruning__rule="impact", game__budget=20)
 
 
-@pytest.fixture(scope="module")
-def access(tmp_path_factory, neo4j_jars):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("EPICORDON_HOME", str(tmp_path_factory.mktemp("store")))
-        with running(prefect=False) as servers:
-            yield servers.neo4j
-
-
 @pytest.fixture
-def store(access):
-    with Store(access) as opened:
+def store(private_neo4j):
+    with Store(private_neo4j) as opened:
         yield opened
         ask(opened, "MATCH (node) WHERE NOT node:Schema DETACH DELETE node")
 
@@ -252,13 +243,13 @@ def test_an_analysis_comes_back_as_stored(store, dataset):
     assert ask(store, "MATCH (:Finding:Timing)-[:FOR]->(r) RETURN r.name") == [(HOSTILE[2],)]
 
 
-def test_a_newer_schema_is_refused_and_left_alone(store, access, dataset):
+def test_a_newer_schema_is_refused_and_left_alone(store, private_neo4j, dataset):
     load(store, dataset)
     ask(store, "MATCH (s:Schema) SET s.version = s.version + 1")
     before = snapshot(store)
     try:
         with pytest.raises(ServiceError, match=r"schema version 2, .* only up to 1\. Nothing was changed"):
-            Store(access)
+            Store(private_neo4j)
         assert snapshot(store) == before
     finally:
         ask(store, "MATCH (s:Schema) SET s.version = s.version - 1")

@@ -1,0 +1,56 @@
+"""Graphs stored by each released version still open, whole. The figures in them are made up."""
+
+import json
+from datetime import date, datetime
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from epicordon.cypher.connection import Connection
+from epicordon.cypher.store import Store
+from epicordon.report.files import write_plan
+
+
+def native(value):
+    if set(value) == {"$date"}:
+        return date.fromisoformat(value["$date"])
+    return datetime.fromisoformat(value["$time"]) if set(value) == {"$time"} else value
+
+
+def restore(connection, graph):
+    def write(transaction):
+        transaction.run_text("MATCH (node) DETACH DELETE node")
+        for labels, properties in graph["nodes"]:
+            transaction.run_text(f"CREATE (node:{':'.join(labels)}) SET node = $properties", properties=properties)
+        for start, kind, end, properties in graph["relationships"]:
+            text = f"MATCH (a {{key: $start}}), (b {{key: $end}}) CREATE (a)-[r:{kind}]->(b) SET r = $properties"
+            transaction.run_text(text, start=start, end=end, properties=properties)
+
+    connection.transact(write)
+    connection.close()
+
+
+def contains(new, old):
+    """Later releases may add keys."""
+    if isinstance(old, dict):
+        return all(key in new and contains(new[key], value) for key, value in old.items())
+    return len(new) == len(old) and all(map(contains, new, old)) if isinstance(old, list) else new == old
+
+
+@pytest.mark.parametrize("folder", sorted((Path(__file__).parent / "formats").iterdir()), ids=lambda path: path.name)
+def test_a_released_format_opens_and_gives_the_same_files(private_neo4j, folder, tmp_path):
+    restore(Connection(private_neo4j), json.loads((folder / "graph.json").read_text(), object_hook=native))
+    with Store(private_neo4j) as store:
+        result = store.read_plan(store.find_run().id)
+        analyses = store.latest_analyses(result.run.dataset)
+        store.connection.transact(
+            lambda transaction: transaction.run_text("MATCH (n) WHERE NOT n:Schema DETACH DELETE n")
+        )
+    write_plan(result, tmp_path, analyses)
+
+    assert [(analysis.kind, len(analysis.findings)) for analysis in analyses] == [("density", 3)]
+    assert contains(*(json.loads((path / "replay.json").read_text()) for path in (tmp_path, folder)))
+    for name in ("regions.csv", "restrictions.csv", "periods.csv", "iterations.csv"):
+        released = pd.read_csv(folder / name)
+        pd.testing.assert_frame_equal(pd.read_csv(tmp_path / name)[released.columns], released)
