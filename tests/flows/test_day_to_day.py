@@ -3,14 +3,13 @@
 import re
 from datetime import UTC, date, datetime
 
-import httpx
 import psutil
 import pytest
 from playwright.sync_api import expect
 
 from support import pages
 from support.faults import QUICK, failed_runs, loaded, published, wait_until_pruning
-from support.homes import Home, finish, wait_for
+from support.homes import Home, ask_prefect, finish, wait_for
 from support.publisher_files import write_required
 from support.publisher_fixtures import Publisher
 
@@ -44,9 +43,7 @@ def home(tmp_path_factory, neo4j_jars, publisher):
 
 
 def prefect(home, path, **body):
-    url = f"http://127.0.0.1:{home.state('prefect').ports['http']}/api/{path}"
-    reply = httpx.post(url, json=body, auth=("admin", home.password("prefect")), trust_env=False, timeout=240)
-    return reply.raise_for_status().json()
+    return ask_prefect(home.state("prefect").ports["http"], home.password("prefect"), path, **body)
 
 
 def scheduled_runs(home, *states):
@@ -204,7 +201,6 @@ def test_a_wrong_password_in_the_home_is_named(home, server):
         assert f"refused the password in {path}" in home.run("status", code=1).stdout
     finally:
         path.write_text(password)
-    home.run("status")
 
 
 def test_no_password_is_in_a_log_a_parameter_or_the_graph(home):

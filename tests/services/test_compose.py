@@ -6,6 +6,7 @@ import subprocess
 import sys
 from contextlib import ExitStack
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import httpx
@@ -17,7 +18,7 @@ import yaml
 from epicordon.services import neo4j_server, prefect_server, processes
 from epicordon.services.jars import NEO4J_VERSION
 from epicordon.services.ports import reserved_port
-from support.homes import Home, wait_for
+from support.homes import Home, ask_prefect, wait_for
 
 ROOT = Path(__file__).parents[2]
 TEXT = (ROOT / "docker-compose.yml").read_text()
@@ -122,16 +123,14 @@ def test_separately_started_servers_with_these_settings_run_a_deployment(tmp_pat
     wait_until_healthy("prefect", prefect)
     wait_until_healthy("deployments", start_service("deployments"))
 
-    url = f"http://127.0.0.1:{ports[4200]}/api"
-    with httpx.Client(base_url=url, auth=("admin", "for-the-flows"), trust_env=False, timeout=240) as api:
-        assert api.post("deployments/filter", auth=None).status_code == 401
-        scheduled = api.get("deployments/name/refresh-and-replan/refresh-and-replan").json()
-        assert [each["schedule"]["cron"] for each in scheduled["schedules"]] == [FAR_OFF]
-        refresh = api.get("deployments/name/refresh/refresh").json()["id"]
-        run = api.post(f"deployments/{refresh}/create_flow_run", json={"parameters": {"options": {"sample": True}}})
-        path = f"flow_runs/{run.json()['id']}"
-        wait_for(lambda: api.get(path).json()["end_time"], "the run", pause_seconds=0.5)
-        assert api.get(path).json()["state_type"] == "COMPLETED"
+    with pytest.raises(httpx.HTTPStatusError, match="401"):
+        ask_prefect(ports[4200], "mistaken", "deployments/filter")
+    ask = partial(ask_prefect, ports[4200], "for-the-flows")
+    deployments = {each["name"]: each for each in ask("deployments/filter")}
+    assert [each["schedule"]["cron"] for each in deployments["refresh-and-replan"]["schedules"]] == [FAR_OFF]
+    run = ask(f"deployments/{deployments['refresh']['id']}/create_flow_run", parameters={"options": {"sample": True}})
+    wait_for(lambda: ask(f"flow_runs/{run['id']}", "GET")["end_time"], "the run", pause_seconds=0.5)
+    assert ask(f"flow_runs/{run['id']}", "GET")["state_type"] == "COMPLETED"
     with neo4j.GraphDatabase.driver(f"bolt://127.0.0.1:{ports[7687]}", auth=("neo4j", "for-the-graph")) as driver:
         assert driver.execute_query("MATCH (n:Region {dataset: 'sample'}) RETURN count(n)").records[0][0] == 51
     assert not (home.path / "neo4j").exists()

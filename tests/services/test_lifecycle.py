@@ -29,23 +29,18 @@ def test_commands_share_one_server_and_the_last_stops_it(home):
     wait_for(lambda: not home.processes(), "the supervisor to end")
 
 
-def test_a_killed_command_leaves_no_orphan(home):
-    with home.held(prefect=False) as holder:
-        assert len(home.processes()) == 2
-        holder.kill()
-        wait_for(lambda: not home.processes(), "the servers to stop")
-
-
-def test_a_server_left_by_a_killed_supervisor_is_replaced_with_its_data(home):
+def test_neither_a_killed_supervisor_nor_a_killed_command_leaves_an_orphan(home):
     with home.held(prefect=False) as holder:
         home.query("CREATE (:Kept)")
         orphan = psutil.Process(home.state("neo4j").pid)
         orphan.parent().kill()
         holder.kill()
     (home.path / "neo4j" / "control" / "up").touch()  # as a reboot after `up` leaves it
-    with home.held(prefect=False):
+    with home.held(prefect=False) as holder:
         assert home.state("neo4j").pid != orphan.pid
         assert home.query("MATCH (n:Kept) RETURN count(n) AS kept") == [{"kept": 1}]
+        assert len(home.processes()) == 2
+        holder.kill()
     wait_for(lambda: not home.processes(), "the servers to stop")
 
 

@@ -7,6 +7,7 @@ import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import httpx
 import neo4j
 import psutil
 
@@ -29,6 +30,17 @@ def wait_for(condition, what, pause_seconds=0.1):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(pause_seconds)
     return result
+
+
+def ask_prefect(port, password, path, method="POST", **body):
+    """Prefect answers 503 while its SQLite file is busy, and expects its clients to ask again."""
+
+    def answered():
+        url, auth = f"http://127.0.0.1:{port}/api/{path}", ("admin", password)
+        reply = httpx.request(method, url, json=body or None, auth=auth, trust_env=False, timeout=PATIENCE_SECONDS)
+        return reply.status_code != 503 and reply
+
+    return wait_for(answered, "Prefect to answer").raise_for_status().json()
 
 
 class Home:
