@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
+import httpx
 from prefect.context import FlowRunContext, SettingsContext, TaskRunContext, get_settings_context
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogHandler
@@ -14,6 +15,7 @@ from prefect.settings import Settings as PrefectSettings
 
 from epicordon import services
 from epicordon.cypher.store import Store
+from epicordon.errors import ServiceError
 from epicordon.flows.preload import preloaded
 from epicordon.options import DataOptions
 
@@ -31,6 +33,10 @@ def launch(flow: Callable[[Given], Result], options: Given) -> Result:
         with _environment(environment), _quiet_prefect(), SettingsContext(profile=profile, settings=PrefectSettings()):
             try:
                 return flow(options)
+            except httpx.HTTPError as error:  # only Prefect's client uses httpx
+                raise ServiceError(
+                    f"the Prefect server failed during the run ({error}); run again once it is back"
+                ) from error
             finally:
                 # While the server is still there to take the last lines and task states.
                 _run_log.flush()
