@@ -11,6 +11,9 @@ FOLDERS := cypher engines flows loaders report services
 run: .venv/.base
 	$(BIN)/epicordon run --as-of $(AS_OF) --out "$(OUT)" $(if $(DATA),--data "$(DATA)",--sample-if-offline)
 
+# The two workers each keep to one thread, and the many commands that they start share compiled modules.
+test: export OPENBLAS_NUM_THREADS = 1
+test: export PYTHONDONTWRITEBYTECODE =
 test: .venv/.test
 	$(BIN)/python -m epicordon.services.fetch
 	$(BIN)/pytest -n 2 --dist loadfile $(TESTS)

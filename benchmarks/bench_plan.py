@@ -1,48 +1,38 @@
-"""Whole plans from the command line, with the servers up and the kernels compiled; and loading at scale."""
+"""Whole plans from the command line, with the servers up and the kernels compiled."""
 
 import os
 import sys
-import tempfile
-import time
-import tracemalloc
-from dataclasses import replace
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import psutil
-from measurement import Measurement, peak_memory
-from synthetic import synthetic_dataset
+from measurement import Measurement, new_home, peak_memory
 
 from epicordon import api, services
-from epicordon.cypher.store import Store
 
 DATES = ("2020-06-15", "2020-10-15", "2021-01-25", "2021-07-20")
 
 
-def measure(data: Path | None) -> list[Measurement]:
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["EPICORDON_HOME"] = str(Path(folder) / "home")
-        os.environ.pop("NEO4J_URI", None)
-        os.environ.pop("PREFECT_API_URL", None)
-        with services.running() as servers:
-            source = ["--data", str(data / "us")] if data else ["--sample"]
-            command = [
-                sys.executable,
-                "-P",
-                "-m",
-                "epicordon",
-                "run",
-                *source,
-                "--as-of",
-                "2020-10-15",
-                "--out",
-                folder,
-            ]
-            rows = _states(command)
-            if data:
-                rows += [*_counties(command), *_least_travel(data / "us")]
-            with Store(servers.neo4j) as store:
-                return rows + _loading(store)
+def measure(data: Path | None) -> Iterator[Measurement]:
+    with new_home() as folder, services.running():
+        source = ["--data", str(data / "us")] if data else ["--sample"]
+        command = [
+            sys.executable,
+            "-P",
+            "-m",
+            "epicordon",
+            "run",
+            *source,
+            "--as-of",
+            "2020-10-15",
+            "--out",
+            str(folder),
+        ]
+        yield from _states(command)
+        if data:
+            yield from _counties(command)
+            yield from _least_travel(data / "us")
 
 
 def _states(command: list[str]) -> list[Measurement]:
@@ -86,24 +76,3 @@ def _least_travel(data: Path) -> list[Measurement]:
         work = f"Travel cut by `least-travel` over that by `impact`, measures {'retimed' if retime else 'held'}"
         rows.append(Measurement(work, float(np.mean(shares)), "on average", goal, detail="; ".join(details)))
     return rows
-
-
-def _loading(store: Store) -> list[Measurement]:
-    def load(regions: int, edges: int) -> tuple[float, float]:
-        dataset = synthetic_dataset(regions, edges, 180)
-        start = time.perf_counter()
-        store.load_dataset(dataset, np.zeros(regions), dataset.as_of)
-        seconds = time.perf_counter() - start
-        tracemalloc.start()  # tracing slows Python down, so memory is taken from a second load
-        store.load_dataset(replace(dataset, name=f"{dataset.name}-traced"), np.zeros(regions), dataset.as_of)
-        megabytes = tracemalloc.get_traced_memory()[1] / 1e6
-        tracemalloc.stop()
-        return seconds, megabytes
-
-    load(310, 13_000)
-    small, large = load(3100, 130_000), load(31_000, 1_300_000)
-    work = "Loading 31,000 regions and 1.3 million edges, over a tenth of them"
-    return [
-        Measurement(f"{work}: time", large[0] / small[0], "times", 13, detail=f"{large[0]:.0f} s"),
-        Measurement(f"{work}: Python's memory", large[1] / small[1], "times", 13, detail=f"{large[1]:.0f} MB"),
-    ]

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from measurement import Measurement, best_of
+from measurement import Measurement, best_of_each
 from scipy import sparse
 from scipy.integrate import solve_ivp
 from synthetic import synthetic_epidemic
@@ -61,21 +61,21 @@ def _error(found: Floats, exact: Floats) -> float:
     return float(np.abs(found / exact - 1).max())
 
 
-def _checked(work: Callable[[], Floats], exact: Floats) -> tuple[float, float]:
+def _checked(work: Callable[[], Floats], exact: Floats) -> float:
     error = _error(work(), exact)
     if error > ACCURACY:
         raise RuntimeError(f"infections are off by {error:.2%}")
-    return best_of(work, 9), error
+    return error
 
 
 def _beside_scipy(size: str, epidemic: Epidemic, days: int, goal: float) -> Measurement:
     exact = with_scipy(epidemic, days, 1e-10, "DOP853")
-    seconds, error = _checked(partial(ours, epidemic, days), exact)
-    peer, peer_error = _checked(partial(with_scipy, epidemic, days, 1e-6), exact)
+    works = [partial(ours, epidemic, days), partial(with_scipy, epidemic, days, 1e-6)]
+    error, peer_error = (_checked(work, exact) for work in works)
     loosest = next(
         rtol for rtol in (1e-2, 1e-3, 1e-4, 1e-5, 1e-6) if _error(with_scipy(epidemic, days, rtol), exact) <= ACCURACY
     )
-    loose = best_of(partial(with_scipy, epidemic, days, loosest))
+    seconds, peer, loose = best_of_each(*works, partial(with_scipy, epidemic, days, loosest))
     detail = (
         f"{1e3 * seconds:.2f} ms (error {error:.0e}) against {1e3 * peer:.1f} ms (error {peer_error:.0e}); "
         f"{loose / seconds:.1f} times at rtol {loosest:g}, the loosest within 0.1%"
@@ -97,8 +97,9 @@ def _batch(epidemic: Epidemic, days: int) -> Measurement:
     def last_member() -> Floats:
         return simulate_batch(epidemic, course, starts, scales, longest_step(epidemic))[0][:, -1]
 
-    seconds = _checked(last_member, with_scipy(epidemic, days, 1e-10, "DOP853"))[0] / 64
-    peer = best_of(partial(with_scipy, epidemic, days, 1e-6))
+    _checked(last_member, with_scipy(epidemic, days, 1e-10, "DOP853"))
+    seconds, peer = best_of_each(last_member, partial(with_scipy, epidemic, days, 1e-6), rounds=8)
+    seconds /= 64
     detail = f"{1e3 * seconds:.1f} ms against {1e3 * peer:.0f} ms"
     return Measurement(
         "The same, per simulation in a batch of 64", peer / seconds, "times faster", at_least=8, detail=detail
@@ -106,16 +107,17 @@ def _batch(epidemic: Epidemic, days: int) -> Measurement:
 
 
 def _scaling(small: Epidemic, large: Epidemic, days: int) -> list[Measurement]:
-    times, peaks = [], []
+    times, peaks = best_of_each(partial(ours, small, days), partial(ours, large, days), rounds=12), []
     for epidemic in (small, large):
-        times.append(best_of(partial(ours, epidemic, days)))
         tracemalloc.start()
         ours(epidemic, days)
         peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
         tracemalloc.stop()
+    peer = best_of_each(*(partial(with_scipy, epidemic, days, 1e-6) for epidemic in (small, large)), rounds=2)
+    detail = f"{1e3 * times[1]:.0f} ms; SciPy takes {peer[1] / peer[0]:.1f} times as long"
     work = "Simulation of ten times the regions and edges"
     return [
-        Measurement(f"{work}: time", times[1] / times[0], "times", 13, detail=f"{1e3 * times[1]:.0f} ms"),
+        Measurement(f"{work}: time", times[1] / times[0], "times", 13, detail=detail),
         Measurement(f"{work}: memory", peaks[1] / peaks[0], "times", 13, detail=f"{peaks[1]:.0f} MB"),
     ]
 
@@ -154,10 +156,11 @@ def _beside_memilio(epidemic: Epidemic, days: int) -> Measurement:
     exact = with_memilio(1e-11)
     if (exact / epidemic.population).mean() < 0.05:
         raise RuntimeError("MEmilio's model has no epidemic to simulate")
-    peer, peer_error = _checked(partial(with_memilio, None), exact)
+    peer_error = _checked(partial(with_memilio, None), exact)
     loosest = next(one for one in (1e-2, 1e-3, 1e-4, 1e-5, 1e-6) if _error(with_memilio(one), exact) <= ACCURACY)
-    loose = best_of(partial(with_memilio, loosest))
-    seconds, _ = _checked(partial(ours, epidemic, days), with_scipy(epidemic, days, 1e-10, "DOP853"))
+    works = (partial(ours, epidemic, days), partial(with_memilio, None), partial(with_memilio, loosest))
+    seconds, peer, loose = best_of_each(*works)
+    _checked(partial(ours, epidemic, days), with_scipy(epidemic, days, 1e-10, "DOP853"))
     detail = (
         f"{1e3 * seconds:.2f} ms against {1e3 * peer:.1f} ms (error {peer_error:.0e}); "
         f"{loose / seconds:.1f} times at tolerance {loosest:g}, the loosest within 0.1%"

@@ -1,11 +1,14 @@
 """What a benchmark reports, and how time and memory are taken."""
 
+import os
 import subprocess
+import tempfile
 import threading
 import time
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import psutil
 
@@ -50,3 +53,24 @@ def peak_memory(command: Sequence[str], also: Sequence[int] = ()) -> tuple[float
     if process.returncode:
         raise RuntimeError(f"{' '.join(command)} exited with {process.returncode}")
     return time.perf_counter() - start, peak / 1e6
+
+
+@contextmanager
+def new_home(**variables: str) -> Iterator[Path]:
+    """A scratch folder, with the environment set so that servers start afresh inside it."""
+    before = dict(os.environ)
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ.pop("NEO4J_URI", None)
+        os.environ.pop("PREFECT_API_URL", None)
+        os.environ.update(variables, EPICORDON_HOME=str(Path(folder) / "home"))
+        try:
+            yield Path(folder)
+        finally:
+            os.environ.clear()
+            os.environ.update(before)
+
+
+def best_of_each(*works: Callable[[], object], rounds: int = 25) -> list[float]:
+    """The shortest time of each work, taken in turns so that a slow spell of the machine hits them alike."""
+    times = [[best_of(work, 2) for work in works] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]

@@ -89,4 +89,9 @@ class Connection:
                 f"lost the connection to Neo4j at {uri}. Finished runs are unharmed; run again once it is back"
             ) from error
         except (exceptions.Neo4jError, exceptions.DriverError) as error:
+            if "OutOfMemory" in (getattr(error, "code", None) or ""):
+                raise ServiceError(
+                    f"Neo4j at {uri} has too little memory for this many routes; nothing was changed. "
+                    "Restart it with a larger heap, as with EPICORDON_NEO4J_HEAP=6g"
+                ) from error
             raise ServiceError(f"Neo4j at {uri} reported: {getattr(error, 'message', None) or error}") from error

@@ -6,7 +6,7 @@ own. They stay in one file because numba's cache does not notice edits to anothe
 Regions meet only through prevalence, and an import takes two stages to reach it, by way of the exposed. So the
 prevalence of two stages is known at once, and a step needs two passes over the edges instead of four.
 
-Everything is a share of a region's population. The batched drivers keep LANES simulations side by side at constant
+Everything is a share of a region's population. Each driver keeps LANES regions or simulations side by side at constant
 offsets in one array, which is what lets the compiler vectorise them.
 """
 
@@ -25,8 +25,8 @@ Values = tuple[Any, ...]  # of scalars, which numba keeps in registers
 # The rows of a state. The last four add up over a period, or are its highest value.
 S, E, I, R, V, INFECTIONS, SUSCEPTIBLE_DAYS, INFECTIOUS_DAYS, PEAK = range(9)  # noqa: E741
 ROWS = 9
-# A block of lanes has two more rows.
-EXPOSURE, ONSET, BLOCK_ROWS = 9, 10, 11
+# A block of lanes has two more rows; where its lanes are different regions, one for each of their nine rates.
+EXPOSURE, ONSET, BLOCK_ROWS, _GROUP_ROWS = 9, 10, 11, 18
 # The rows of a tape, which holds them for each Runge-Kutta stage.
 TAPE_S, TAPE_I, TAPE_IMPORTS = range(3)
 LANES = 32
@@ -100,18 +100,18 @@ def _step(y: Values, imports: Values, rates: Values, spans: Values) -> tuple[Val
 
 
 @inlined
-def _load(w: Any, at: int, row: int) -> Values:
-    """The compartments of one simulation, from a flat array whose rows are `row` apart."""
-    return w[at], w[at + row], w[at + 2 * row], w[at + 3 * row], w[at + 4 * row]
+def _load(w: Any, at: int) -> Values:
+    """Five rows of one lane of a block: its compartments, if `at` is the lane."""
+    return w[at], w[at + LANES], w[at + 2 * LANES], w[at + 3 * LANES], w[at + 4 * LANES]
 
 
 @inlined
-def _store(w: Any, at: int, row: int, y: Values, sums: Values) -> None:
-    w[at], w[at + row], w[at + 2 * row], w[at + 3 * row], w[at + 4 * row] = y
-    w[at + INFECTIONS * row] += sums[0]
-    w[at + SUSCEPTIBLE_DAYS * row] += sums[1]
-    w[at + INFECTIOUS_DAYS * row] += sums[2]
-    w[at + PEAK * row] = max(w[at + PEAK * row], y[I])
+def _store(w: Any, lane: int, y: Values, sums: Values) -> None:
+    w[lane], w[lane + E * LANES], w[lane + I * LANES], w[lane + R * LANES], w[lane + V * LANES] = y
+    w[lane + INFECTIONS * LANES] += sums[0]
+    w[lane + SUSCEPTIBLE_DAYS * LANES] += sums[1]
+    w[lane + INFECTIOUS_DAYS * LANES] += sums[2]
+    w[lane + PEAK * LANES] = np.fmax(w[lane + PEAK * LANES], y[I])  # the built-in max would stop vectorisation
 
 
 @inlined
@@ -141,43 +141,72 @@ def advance(
 ) -> None:
     """Advance all regions together, in place. `state` is (ROWS, regions); `dense` and `tape` may be empty."""
     regions, spans = len(own), (step_days, step_days / 2, step_days / 6)
-    w = state.T.copy().reshape(-1)  # a region's rows side by side
-    prevalence, early, late = np.empty((regions, 2)), np.empty((regions, 2)), np.empty((regions, 2))
+    # Here the lanes are regions. A spare lane is empty, and stays so.
+    groups = -(-regions // LANES)
+    blocks = np.zeros((groups, _GROUP_ROWS * LANES))
     for n in range(regions):
-        rates = _with_players(exposure[n], onset[n], _region_rates(own, fixed, n))
-        prevalence[n, 0], prevalence[n, 1] = _early_prevalence(_load(w, n * ROWS, 1), rates, spans)
+        group, x = divmod(n, LANES)
+        for row in range(ROWS):
+            blocks[group, row * LANES + x] = state[row, n]
+        for row, rate in enumerate(_with_players(exposure[n], onset[n], _region_rates(own, fixed, n))):
+            blocks[group, (EXPOSURE + row) * LANES + x] = rate
+    prevalence, early, late = (
+        np.zeros((groups, 2 * LANES)),
+        np.zeros((groups, 2 * LANES)),
+        np.zeros((groups, 2 * LANES)),
+    )
+    pairs, early_pairs, late_pairs = _pairs(prevalence, regions), _pairs(early, regions), _pairs(late, regions)
+
     for step in range(steps):
-        _import_pairs(first_edge, origin, weight, dense, prevalence, early)
-        for n in range(regions):
-            rates = _with_players(exposure[n], onset[n], _region_rates(own, fixed, n))
-            y = _load(w, n * ROWS, 1)
-            prevalence[n, 0], prevalence[n, 1] = _late_prevalence(y, early[n, 0], early[n, 1], rates, spans)
-        _import_pairs(first_edge, origin, weight, dense, prevalence, late)
-        for n in range(regions):
-            rates = _with_players(exposure[n], onset[n], _region_rates(own, fixed, n))
-            imports = (early[n, 0], early[n, 1], late[n, 0], late[n, 1])
-            y, sums, stages = _step(_load(w, n * ROWS, 1), imports, rates, spans)
-            _store(w, n * ROWS, 1, y, sums)
-            prevalence[n, 0], prevalence[n, 1] = _early_prevalence(y, rates, spans)
-            if tape.size:
-                for k in range(4):
-                    tape[4 * step + k, TAPE_S, n] = stages[k][S]
-                    tape[4 * step + k, TAPE_I, n] = stages[k][I]
-                    tape[4 * step + k, TAPE_IMPORTS, n] = imports[k]
+        for group in range(groups):
+            w, p = blocks[group], prevalence[group]
+            for x in range(LANES):
+                p[2 * x], p[2 * x + 1] = _early_prevalence(_load(w, x), _own_rates(w, x), spans)
+        _import_pairs(first_edge, origin, weight, dense, pairs, early_pairs)
+        for group in range(groups):
+            w, p, a = blocks[group], prevalence[group], early[group]
+            for x in range(LANES):
+                p[2 * x], p[2 * x + 1] = _late_prevalence(_load(w, x), a[2 * x], a[2 * x + 1], _own_rates(w, x), spans)
+        _import_pairs(first_edge, origin, weight, dense, pairs, late_pairs)
+        if tape.size:
+            _write_tape(tape[4 * step : 4 * step + 4], blocks, early_pairs, late_pairs, spans)
+        for group in range(groups):
+            w, a, b = blocks[group], early[group], late[group]
+            for x in range(LANES):
+                imports = (a[2 * x], a[2 * x + 1], b[2 * x], b[2 * x + 1])
+                y, sums, _stages = _step(_load(w, x), imports, _own_rates(w, x), spans)
+                _store(w, x, y, sums)
+
     for n in range(regions):
         for row in range(ROWS):
-            state[row, n] = w[n * ROWS + row]
+            state[row, n] = blocks[n // LANES, row * LANES + n % LANES]
+
+
+@inlined
+def _pairs(by_group: Floats, regions: int) -> Floats:
+    return by_group.reshape(-1, 2)[:regions]
+
+
+@inlined
+def _own_rates(w: Floats, lane: int) -> Values:
+    a, b = _load(w, EXPOSURE * LANES + lane), _load(w, (EXPOSURE + 4) * LANES + lane)
+    return a[0], a[1], a[2], a[3], b[0], b[1], b[2], b[3], b[4]
+
+
+@compiled
+def _write_tape(tape: Floats, blocks: Floats, early: Floats, late: Floats, spans: Values) -> None:
+    for n in range(len(early)):
+        w, x = blocks[n // LANES], n % LANES
+        imports = (early[n, 0], early[n, 1], late[n, 0], late[n, 1])
+        stages = _step(_load(w, x), imports, _own_rates(w, x), spans)[2]
+        for k in range(4):
+            tape[k, TAPE_S, n], tape[k, TAPE_I, n], tape[k, TAPE_IMPORTS, n] = stages[k][S], stages[k][I], imports[k]
 
 
 @compiled
 def _import_pairs(first_edge: Index, origin: Index, weight: Floats, dense: Floats, pairs: Floats, out: Floats) -> None:
     if dense.size:
-        for n in range(len(out)):
-            first = second = 0.0
-            for other in range(len(out)):
-                first += dense[n, other] * pairs[other, 0]
-                second += dense[n, other] * pairs[other, 1]
-            out[n, 0], out[n, 1] = first, second
+        np.dot(dense, pairs, out)
         return
     # Scalar sums beat the vector gathers that a plain loop compiles to. Unsigned indices need no check.
     flat, one, two = pairs.reshape(-1), np.uint64(1), np.uint64(2)
@@ -220,20 +249,20 @@ def advance_batch(
         for n in range(regions):
             w, p, shared = blocks[n], prevalence[n], _region_rates(own, fixed, n)
             for x in range(LANES):
-                p[x], p[LANES + x] = _early_prevalence(_load(w, x, LANES), _lane_rates(w, x, shared), spans)
+                p[x], p[LANES + x] = _early_prevalence(_load(w, x), _lane_rates(w, x, shared), spans)
         _import_lanes(first_edge, origin, weight, prevalence, early)
         for n in range(regions):
             w, p, a, shared = blocks[n], prevalence[n], early[n], _region_rates(own, fixed, n)
             for x in range(LANES):
                 rates = _lane_rates(w, x, shared)
-                p[x], p[LANES + x] = _late_prevalence(_load(w, x, LANES), a[x], a[LANES + x], rates, spans)
+                p[x], p[LANES + x] = _late_prevalence(_load(w, x), a[x], a[LANES + x], rates, spans)
         _import_lanes(first_edge, origin, weight, prevalence, late)
         for n in range(regions):
             w, a, b, shared = blocks[n], early[n], late[n], _region_rates(own, fixed, n)
             for x in range(LANES):
                 imports = (a[x], a[LANES + x], b[x], b[LANES + x])
-                y, sums, _stages = _step(_load(w, x, LANES), imports, _lane_rates(w, x, shared), spans)
-                _store(w, x, LANES, y, sums)
+                y, sums, _stages = _step(_load(w, x), imports, _lane_rates(w, x, shared), spans)
+                _store(w, x, y, sums)
 
 
 @inlined
@@ -291,8 +320,8 @@ def advance_alone(
             for stage in range(0, len(tape), 4):
                 imports = (taped[stage], taped[stage + 1], taped[stage + 2], taped[stage + 3])
                 for x in range(LANES):
-                    y, sums, _stages = _step(_load(w, x, LANES), imports, _lane_rates(w, x, shared), spans)
-                    _store(w, x, LANES, y, sums)
+                    y, sums, _stages = _step(_load(w, x), imports, _lane_rates(w, x, shared), spans)
+                    _store(w, x, y, sums)
             for x in range(used):
                 for row in range(ROWS):
                     state[row, chosen, first + x] = w[row * LANES + x]
