@@ -1,5 +1,7 @@
 """The `epicordon` command: gathers the subcommands and turns errors into messages and exit codes."""
 
+import atexit
+import gc
 import importlib
 import io
 import logging
@@ -30,6 +32,9 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    # The libraries make a million long-lived objects. Searching them for cycles, on import and on exit, takes seconds.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show must not end the command
         sys.stdout.reconfigure(errors="backslashreplace")
     handler = logging.StreamHandler(sys.stderr)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 
 from epicordon.arrays import Floats
 from epicordon.engines.plan.linearise import FULL_JACOBIAN_UP_TO_REGIONS, Linearisation, column_owners
@@ -87,6 +86,8 @@ def best_step(outlook: Outlook, linear: Linearisation, limits: Limits) -> tuple[
 
 
 def _solve(cost: Floats, rows: sparse.csr_array, room: Floats, fines: Floats, bounds: Floats) -> tuple[Floats, Floats]:
+    from scipy.optimize import linprog  # slow to import, and the impact rule does without it
+
     if not len(room):
         return np.where(cost < 0, bounds[:, 1], bounds[:, 0]), room
     unit = float(np.abs(cost).mean()) or 1.0
