@@ -5,22 +5,16 @@ import logging
 import re
 from collections.abc import Iterable
 from contextlib import closing
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from epicordon.cli.formats import Format
 from epicordon.cypher.saved_queries import SavedQuery, json_or_text, saved_queries, write_browser_files
 from epicordon.errors import InputError, did_you_mean
 
 log = logging.getLogger(__name__)
-
-
-class Format(StrEnum):
-    TABLE = "table"
-    CSV = "csv"
-    JSON = "json"
 
 
 def register(app: typer.Typer) -> None:

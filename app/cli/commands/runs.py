@@ -2,23 +2,17 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from epicordon.cli.formats import Format
 from epicordon.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from epicordon.cypher.store import Store
-
-
-class Format(StrEnum):
-    table = "table"
-    csv = "csv"
-    json = "json"
 
 
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the table.")]
@@ -33,13 +27,13 @@ def register(app: typer.Typer) -> None:
     app.add_typer(runs, name="runs", rich_help_panel="Results")
 
 
-def list_runs(context: typer.Context, dataset: DatasetOption = None, form: FormatOption = Format.table) -> None:
+def list_runs(context: typer.Context, dataset: DatasetOption = None, form: FormatOption = Format.TABLE) -> None:
     """List the stored runs, newest first; or compare or delete them."""
     if context.invoked_subcommand is None:
         with _store() as store:
             listed = store.list_runs(dataset)
         listed["started"] = [started.isoformat(timespec="seconds") for started in listed["started"]]
-        if form == Format.table:  # an id says when its run started
+        if form == Format.TABLE:  # an id says when its run started
             listed = listed.drop(columns=["started", *(["error"] if listed["error"].isna().all() else [])])
         _print(listed, form)
 
@@ -47,7 +41,7 @@ def list_runs(context: typer.Context, dataset: DatasetOption = None, form: Forma
 def compare(
     first: Annotated[str, typer.Argument(help="A plan's id, or its start or end.")],
     second: Annotated[str | None, typer.Argument(help="Default: the latest plan on the same dataset.")] = None,
-    form: FormatOption = Format.table,
+    form: FormatOption = Format.TABLE,
 ) -> None:
     """Set two plans side by side: their totals, the settings that differ, and each region."""
     from epicordon.report.comparison import compare_regions, compare_totals
@@ -55,7 +49,7 @@ def compare(
     with _store() as store:
         one = store.read_plan(first)
         other = store.read_plan(second or store.find_run(None, one.run.dataset).id)
-    if form == Format.table:
+    if form == Format.TABLE:
         _print(compare_totals(one, other), form)
         print()
     _print(compare_regions(one, other), form)
@@ -91,9 +85,9 @@ def _store() -> Iterator["Store"]:
 def _print(frame: "pd.DataFrame", form: Format) -> None:
     from epicordon.report.tables import print_table, to_csv
 
-    if form == Format.table:
+    if form == Format.TABLE:
         print_table(frame)
-    elif form == Format.csv:
+    elif form == Format.CSV:
         print(to_csv(frame), end="")
     else:
         print(frame.astype({"as_of": str} if "as_of" in frame else {}).to_json(orient="records", double_precision=15))
