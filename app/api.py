@@ -16,7 +16,7 @@ from epicordon.analysis import Analysis, Finding, RunInfo
 from epicordon.cypher.connection import Connection
 from epicordon.cypher.query import run_saved, run_typed
 from epicordon.cypher.saved_queries import saved_queries
-from epicordon.cypher.store import Store
+from epicordon.flows.graph import started_store
 from epicordon.options import DataOptions
 from epicordon.options.density import DensityOptions
 from epicordon.options.forecast import BacktestOptions, ForecastOptions
@@ -97,19 +97,19 @@ def analyse(
 
 def list_runs(dataset: str | None = None) -> pd.DataFrame:
     """As `epicordon runs`."""
-    with _store() as store:
+    with started_store() as store:
         return store.list_runs(dataset)
 
 
 def load_plan(run_id: str | None = None, *, dataset: str | None = None) -> PlanRun:
     """A stored plan; by default the latest."""
-    with _store() as store:
+    with started_store() as store:
         return store.read_plan(store.find_run(run_id, dataset).id)
 
 
 def load_analysis(run_id: str) -> Analysis:
     """A stored run of any other kind."""
-    with _store() as store:
+    with started_store() as store:
         return store.read_analysis(run_id)
 
 
@@ -153,9 +153,3 @@ def to_subgraph(result: PlanRun | Analysis) -> Any:
     from epicordon.report import exports
 
     return exports.to_subgraph(result)
-
-
-@contextmanager
-def _store() -> Iterator[Store]:
-    with services.running(prefect=False) as found, Store(found.neo4j) as store:
-        yield store

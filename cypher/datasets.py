@@ -12,8 +12,8 @@ from epicordon.arrays import Floats
 from epicordon.cypher.connection import Row, Transaction
 from epicordon.cypher.values import dataset_key, region_key, rows_of
 from epicordon.dataset import Dataset, Mobility, Regions, Series
+from epicordon.settings.reading import TRAITS
 
-_TRAITS = ("social_vulnerability", "urban_share", "share_65_plus", "people_per_km2", "hospital_beds")
 _VALUES_PER_STATEMENT = 500_000
 
 
@@ -104,7 +104,7 @@ def _region_rows(dataset: Dataset, keys: list[str], demographic_factor: Floats) 
         "latitude": regions.latitude,
         "longitude": regions.longitude,
         "demographic_factor": demographic_factor,
-        **dict.fromkeys(_TRAITS, unknown),
+        **dict.fromkeys(TRAITS, unknown),
         **regions.traits,
     }
     parents = [

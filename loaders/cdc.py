@@ -7,7 +7,6 @@ import numpy as np
 from epicordon.dataset import Dataset, Series
 from epicordon.errors import InputError
 from epicordon.loaders.publications import Intake, Publication
-from epicordon.loaders.reader.wording import listing
 from epicordon.loaders.releases import saturdays, weekly_series
 from epicordon.loaders.us.geods import state_mobility
 from epicordon.loaders.us.geography import STATES
@@ -16,6 +15,7 @@ from epicordon.loaders.us.series import spanning
 from epicordon.loaders.us.sources import COUNTY_POPULATIONS, STATE_FLOWS, STATE_POPULATIONS
 from epicordon.loaders.us.states import state_regions
 from epicordon.settings import Settings
+from epicordon.text import listing
 
 ADMISSIONS = Publication(
     "CDC admissions",

@@ -7,10 +7,10 @@ from epicordon.dataset import Dataset, Regions, Series
 from epicordon.errors import InputError
 from epicordon.loaders.publications import Intake, Publication, editions
 from epicordon.loaders.reader.table import Table
-from epicordon.loaders.reader.wording import listing
 from epicordon.loaders.us.rows import counts, days, others, refuse
 from epicordon.loaders.us.series import from_rows, irregularities, join, zero_before_first_report
 from epicordon.settings import Settings
+from epicordon.text import listing
 
 _SITE = "https://data.covid19india.org/csv/latest"
 _CREDIT = "covid19india.org, compiled by volunteers from state bulletins (CC BY 4.0)"

@@ -2,19 +2,9 @@
 
 from epicordon.analysis import RunInfo
 from epicordon.report.frames import region_labels, region_table
-from epicordon.report.wording import (
-    DISCLAIMER,
-    SYNTHETIC,
-    Terms,
-    amount,
-    counted,
-    listing,
-    long_date,
-    money,
-    percent,
-    whole_percent,
-)
+from epicordon.report.wording import DISCLAIMER, SYNTHETIC, Terms, amount, long_date, money, percent, whole_percent
 from epicordon.results import ScenarioPlan
+from epicordon.text import counted, listing
 
 _UNMEASURED = {
     "inferred": " The routes are inferred from the cases, so their travellers stand for exposure, not for journeys.",

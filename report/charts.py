@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from epicordon.report.blocks import Chart
-from epicordon.report.tables import printable
+from epicordon.text import printable
 
 Trace = dict[str, Any]
 Values = Iterable[Any]

@@ -15,8 +15,9 @@ from epicordon.analysis import Analysis, RunInfo
 from epicordon.errors import EpicordonError
 from epicordon.report.disk import write_text
 from epicordon.report.frames import region_table
-from epicordon.report.tables import is_missing, printable
+from epicordon.report.tables import is_missing
 from epicordon.results import PlanRun, ScenarioPlan
+from epicordon.text import printable
 
 if TYPE_CHECKING:
     from py2neo import Subgraph

@@ -8,7 +8,8 @@ import pandas as pd
 from epicordon.analysis import Analysis
 from epicordon.report.forecast_frames import horizon_score_table, origin_of, score_table, stacked
 from epicordon.report.tables import Formats
-from epicordon.report.wording import amount, count, counted, listing, nouns, percent, whole_percent
+from epicordon.report.wording import amount, count, nouns, percent, whole_percent
+from epicordon.text import counted, listing
 
 _TARGET_WORDS = {
     "week": "Weekly {}, 1 to 4 weeks ahead",

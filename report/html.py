@@ -12,7 +12,8 @@ from markupsafe import Markup, escape
 
 from epicordon.report.blocks import Table
 from epicordon.report.charts import TEMPLATE, inert
-from epicordon.report.tables import is_missing, printable, shown_columns
+from epicordon.report.tables import is_missing, shown_columns
+from epicordon.text import printable
 
 _FIRST_ROWS = 12
 _LONG_TEXT = 28  # characters; a column with longer text wraps

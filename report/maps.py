@@ -12,7 +12,8 @@ from epicordon.arrays import Floats
 from epicordon.report.basemap import WIDTH, Basemap
 from epicordon.report.blocks import Panel
 from epicordon.report.charts import BLUES, ORANGES, RED
-from epicordon.report.tables import is_missing, printable
+from epicordon.report.tables import is_missing
+from epicordon.text import printable
 
 NOTHING = "#e4e6e9"
 _ROUND_NUMBERS = np.array([1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10])

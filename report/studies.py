@@ -13,8 +13,9 @@ from epicordon.report.blocks import Block, Picker, Table
 from epicordon.report.files import check_writable
 from epicordon.report.frames import finding_table
 from epicordon.report.sections import section_of
-from epicordon.report.tables import is_missing, print_sentences, print_table, printable
-from epicordon.report.wording import SYNTHETIC, counted, nouns
+from epicordon.report.tables import is_missing, print_sentences, print_table
+from epicordon.report.wording import SYNTHETIC, nouns
+from epicordon.text import counted, printable
 
 _MOST_PRINTED_ROWS = 60
 _MOST_ARTIFACT_ROWS = 500

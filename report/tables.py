@@ -19,11 +19,10 @@ from rich.cells import cell_len
 
 from epicordon.report.disk import write_text
 from epicordon.report.wording import number
+from epicordon.text import printable
 
 Formats = Mapping[str, Callable[[Any], str]]  # by column; a format is not called for a missing value
 
-# Control characters, line separators, the marks that reorder text, and halves of surrogate pairs.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 # Apostrophes in front count too, so that escaping never makes two different ids equal.
 _FORMULA = re.compile("'*\\s*[-=+@\uff0b\uff0d\uff1d\uff20]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
@@ -32,11 +31,6 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 _GAP = "  "
 _NARROWEST_TEXT = 12
 _PROSE_WIDTH = 110
-
-
-def printable(text: str) -> str:
-    """Text on one line, with anything that could steer a terminal spelled out, as in \\x1b."""
-    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 def markdown_text(text: str) -> str:

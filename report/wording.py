@@ -1,13 +1,13 @@
 """Numbers and goals in words, the same in the terminal and in the report."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import Self
 
 from epicordon.analysis import RunInfo
 from epicordon.results import ScenarioPlan
+from epicordon.text import counted
 
 SYNTHETIC = "SYNTHETIC DATA: the cases and flows come from a seeded generator, and describe no real epidemic."
 DISCLAIMER = "These are model scenarios, not predictions of what a policy will do."
@@ -48,18 +48,6 @@ def percent(value: float) -> str:
 def whole_percent(value: float) -> str:
     """Keeps a decimal where rounding would read as none or all."""
     return percent(value) if 0 < abs(value) < 0.01 or 0.99 < value < 1 else f"{value:z,.0%}"
-
-
-def counted(total: int, singular: str, plural: str | None = None) -> str:
-    return f"{total:,} {singular if total == 1 else plural or singular + 's'}"
-
-
-def listing(names: Iterable[str], most: int = 5) -> str:
-    shown = list(names)
-    if len(shown) > most:
-        shown[most - 1 :] = [f"{len(shown) - most + 1:,} more"]
-    comma, conjunction = ("; ", "; and ") if any("," in name for name in shown[:-1]) else (", ", " and ")
-    return conjunction.join(filter(None, (comma.join(shown[:-1]), *shown[-1:])))
 
 
 def long_date(day: date) -> str:

@@ -44,7 +44,7 @@ def _parameter(model: type[Options], name: str) -> inspect.Parameter:
         False if is_switch else None,
         flag(name),
         help=field.description,
-        metavar=None if is_switch else metavar,
+        metavar="" if is_switch else metavar,
         show_default=False,
         rich_help_panel=panel,
     )

@@ -7,7 +7,6 @@ import io
 import logging
 import os
 import pkgutil
-import re
 import sys
 from typing import Annotated
 
@@ -17,9 +16,9 @@ import epicordon
 from epicordon.cli import commands
 from epicordon.environment import home
 from epicordon.errors import EpicordonError, InputError
+from epicordon.text import printable
 
 _INTERRUPTED = 130  # the exit code into which Typer turns Ctrl-C
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 def build_app() -> typer.Typer:
@@ -55,7 +54,7 @@ def main() -> None:
         if os.environ.get("EPICORDON_DEBUG"):
             raise
         for fault in error.faults if isinstance(error, InputError) else [str(error)]:
-            print(f"error: {_printable(fault)}", file=sys.stderr)
+            print(f"error: {_printable_lines(fault)}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
 
 
@@ -67,17 +66,17 @@ def _print_version(wanted: bool) -> None:
 
 def _root(
     version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+        bool, typer.Option("--version", metavar="", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
     pass
 
 
-def _printable(text: str) -> str:
-    """Names come from users' files, and must not steer the terminal."""
-    return _CONTROL_CHARACTERS.sub("\N{REPLACEMENT CHARACTER}", text)
+def _printable_lines(text: str) -> str:
+    """A message may have several lines, as Neo4j's do."""
+    return "\n".join(map(printable, text.split("\n")))
 
 
 class _Progress(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        return ("warning: " if record.levelno >= logging.WARNING else "") + _printable(record.getMessage())
+        return ("warning: " if record.levelno >= logging.WARNING else "") + _printable_lines(record.getMessage())

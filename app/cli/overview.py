@@ -8,7 +8,8 @@ import pandas as pd
 
 from epicordon.arrays import Floats, Ints
 from epicordon.dataset import Dataset, Series
-from epicordon.report.tables import format_table, printable
+from epicordon.report.tables import format_table
+from epicordon.text import printable
 
 _MOST_REGIONS_SHOWN = 60
 _COUNTS = ("cases", "admissions", "deaths")

@@ -26,3 +26,7 @@ class DataSettings(Section):
     """Your own file of travel flows, or `inferred` (from the cases), or `gravity` (from coordinates)."""
     dataset: str | None = None
     """The name under which the data is kept in the graph. Default: after the source or the cases file."""
+
+    @property
+    def own_files(self) -> list[Path]:
+        return [path for path in (self.cases, self.regions, self.mobility) if isinstance(path, Path)]

@@ -1,10 +1,11 @@
 """Sets the model's rates and starting compartments from a dataset, so that it continues each region's trend."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
-from epicordon.arrays import Bools, Floats
+from epicordon.arrays import Floats
 from epicordon.dataset import Dataset
 from epicordon.engines.plan.demography import crowding, demographic_factor
 from epicordon.engines.plan.history import History, rate_of, reconstruct
@@ -14,6 +15,7 @@ from epicordon.engines.plan.trend import Trend, fit_trend
 from epicordon.engines.series import daily_counts
 from epicordon.errors import InputError
 from epicordon.settings import Settings
+from epicordon.text import listing
 
 _LEAST_DAYS = 14
 _SHOWN_DAYS = 84
@@ -97,7 +99,7 @@ def calibrate(dataset: Dataset, settings: Settings) -> Calibration:
     silent_days = counts.cleaned.shape[1] - 1 - counts.last_known
     concerns = {
         f"the model misses recent weekly {dataset.measure} by more than {rules.poor_fit:.0%}": (
-            (fit_error > rules.poor_fit) & (total >= 50)
+            fit_error > rules.poor_fit
         ),
         f"fewer than 50 {dataset.measure} in {window} days, so the rates lean on other regions'": total < 50,
         "no usable report for more than two weeks, so the level is carried forward": silent_days > 14,
@@ -118,7 +120,9 @@ def calibrate(dataset: Dataset, settings: Settings) -> Calibration:
         reported=counts.spread[:, -_SHOWN_DAYS:],
         fitted=fitted,
         fit_error=fit_error,
-        warnings=tuple(f"{_some(regions.names, where)}: {what}" for what, where in concerns.items() if where.any()),
+        warnings=tuple(
+            f"{listing(compress(regions.names, where))}: {what}" for what, where in concerns.items() if where.any()
+        ),
     )
 
 
@@ -144,8 +148,3 @@ def _compartments(history: History, ill: Floats, days_ago: Floats, min_susceptib
     room = 1 - min_susceptible - exposed - infectious
     out_of_reach *= room / np.maximum(out_of_reach.sum(axis=0), room)
     return np.array([1 - exposed - infectious - out_of_reach.sum(axis=0), exposed, infectious, *out_of_reach])
-
-
-def _some(names: tuple[str, ...], chosen: Bools) -> str:
-    picked = [name for name, is_chosen in zip(names, chosen, strict=True) if is_chosen]
-    return "; ".join(picked[:5]) + (f" and {len(picked) - 5:,} more" if len(picked) > 5 else "")

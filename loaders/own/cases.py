@@ -13,7 +13,8 @@ from epicordon.loaders.own.roles import absence, find, is_known, named_by_user, 
 from epicordon.loaders.reader.cells import matching, without_value
 from epicordon.loaders.reader.dates import Dates, read_days
 from epicordon.loaders.reader.table import Table
-from epicordon.loaders.reader.wording import counted, first_faults, listing, quoted
+from epicordon.loaders.reader.wording import first_faults, quoted
+from epicordon.text import counted, listing
 
 _MEASURES = ("cases", "deaths")
 

@@ -9,8 +9,9 @@ from epicordon.errors import InputError
 from epicordon.loaders.own.cases import Reports
 from epicordon.loaders.own.roles import kind_named, plain, rank
 from epicordon.loaders.reader.dates import Dates
-from epicordon.loaders.reader.wording import counted, first_faults, past_limit, quoted
+from epicordon.loaders.reader.wording import first_faults, past_limit, quoted
 from epicordon.settings.reading import CountKind
+from epicordon.text import counted
 
 _LONGEST_GAP_DAYS = 366
 _FEW_REPORTS = 28

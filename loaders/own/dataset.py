@@ -20,8 +20,9 @@ from epicordon.loaders.own.regions import holds_regions, read_regions
 from epicordon.loaders.own.roster import draw_up
 from epicordon.loaders.own.series import as_series, oddities
 from epicordon.loaders.own.us_codes import aliases_of, level_of, state_of, territories_beside
-from epicordon.loaders.reader.wording import listing, quoted
+from epicordon.loaders.reader.wording import quoted
 from epicordon.settings import Settings
+from epicordon.text import listing
 
 _BUILT_IN_NAMES = ("us-states", "us-counties", "us-admissions", "india", "sample")
 

@@ -11,8 +11,9 @@ from epicordon.dataset import Note, SourceFile
 from epicordon.errors import InputError, did_you_mean
 from epicordon.loaders.own.roles import find, is_known, named_by_user, plain
 from epicordon.loaders.reader.table import Table, read_table, table_names
-from epicordon.loaders.reader.wording import listing, quoted
+from epicordon.loaders.reader.wording import quoted
 from epicordon.settings.reading import ReadingSettings
+from epicordon.text import listing
 
 _MOST_SHEETS_TRIED = 20
 

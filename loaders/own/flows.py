@@ -14,7 +14,8 @@ from epicordon.loaders.own.roles import absence, find, rank
 from epicordon.loaders.reader.cells import Cells, matching, without_value
 from epicordon.loaders.reader.numerals import Expected
 from epicordon.loaders.reader.table import Table
-from epicordon.loaders.reader.wording import counted, first_faults, listing, past_limit, quoted
+from epicordon.loaders.reader.wording import first_faults, past_limit, quoted
+from epicordon.text import counted, listing
 
 
 @dataclass(frozen=True)

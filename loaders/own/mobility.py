@@ -9,7 +9,8 @@ from epicordon.dataset import Mobility, Regions
 from epicordon.errors import InputError
 from epicordon.loaders.own.flows import Flows
 from epicordon.loaders.own.roles import plain
-from epicordon.loaders.reader.wording import counted, first_faults, listing, quoted
+from epicordon.loaders.reader.wording import first_faults, quoted
+from epicordon.text import counted, listing
 
 _ROUNDING = 0.03  # how far from 1 rounded shares may sum
 _HARDLY_ANY = 1e-5  # of all trips

@@ -15,8 +15,9 @@ from epicordon.loaders.own.us_codes import level_of, state_of, with_us_codes
 from epicordon.loaders.reader.cells import without_value
 from epicordon.loaders.reader.numerals import Expected
 from epicordon.loaders.reader.table import Table
-from epicordon.loaders.reader.wording import counted, first_faults, listing, quoted
+from epicordon.loaders.reader.wording import first_faults, quoted
 from epicordon.settings.reading import TRAITS
+from epicordon.text import counted, listing
 
 # What each column's numbers look like, and their range.
 _FIGURES: dict[str, tuple[Expected, float, float]] = {

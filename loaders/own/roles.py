@@ -8,8 +8,9 @@ from functools import lru_cache
 from epicordon.errors import InputError
 from epicordon.loaders.reader.cells import tidy
 from epicordon.loaders.reader.table import Table
-from epicordon.loaders.reader.wording import listing, quoted
+from epicordon.loaders.reader.wording import quoted
 from epicordon.settings.reading import CountKind, ReadingSettings
+from epicordon.text import listing
 
 _CASES = (
     "cases, case, confirmed, confirmed cases, cases confirmed, case count, covid cases, reported cases, positive, "

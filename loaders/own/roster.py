@@ -10,7 +10,8 @@ from epicordon.loaders.own.counts import Calendar, tabulate
 from epicordon.loaders.own.places import AMBIGUOUS, UNKNOWN, Place
 from epicordon.loaders.own.regions import Register
 from epicordon.loaders.own.us_codes import is_nation
-from epicordon.loaders.reader.wording import counted, first_faults, listing, quoted
+from epicordon.loaders.reader.wording import first_faults, quoted
+from epicordon.text import counted, listing
 
 _POPULATION_TOLERANCE = 0.03
 _CASES_TOLERANCE = 0.1

@@ -10,8 +10,9 @@ from epicordon.dataset import Note, Regions, Series
 from epicordon.loaders.own.cases import Reports
 from epicordon.loaders.own.counts import Calendar, kinds_of, last_days, running_totals
 from epicordon.loaders.own.roster import Roster
-from epicordon.loaders.reader.wording import first_faults, listing, quoted
+from epicordon.loaders.reader.wording import first_faults, quoted
 from epicordon.loaders.us.series import carried, irregularities
+from epicordon.text import listing
 
 _STALE_AFTER_DAYS = 14
 

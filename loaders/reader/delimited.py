@@ -16,8 +16,9 @@ from epicordon.errors import InputError
 from epicordon.loaders.reader.cells import Cells, tidy
 from epicordon.loaders.reader.layout import MARGIN_ROWS, Body, KnownName, count_footer, find_header, is_value
 from epicordon.loaders.reader.packing import check_shape
-from epicordon.loaders.reader.wording import counted, first_faults
+from epicordon.loaders.reader.wording import first_faults
 from epicordon.settings.reading import ReadingSettings
+from epicordon.text import counted
 
 _DELIMITERS = "\t;,|"
 _SNIFFED_BYTES = 20_000

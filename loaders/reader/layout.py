@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from epicordon.arrays import Ints
 from epicordon.errors import InputError
 from epicordon.loaders.reader.cells import NO_VALUE, Cells
-from epicordon.loaders.reader.wording import counted, quoted
+from epicordon.loaders.reader.wording import quoted
+from epicordon.text import counted
 
 Row = Sequence[str]
 KnownName = Callable[[str], bool]

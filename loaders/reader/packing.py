@@ -12,8 +12,9 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from epicordon.errors import InputError, did_you_mean
-from epicordon.loaders.reader.wording import listing, past_limit
+from epicordon.loaders.reader.wording import past_limit
 from epicordon.settings.reading import ReadingSettings
+from epicordon.text import listing
 
 ZIP_MARK = b"PK\x03\x04"
 _STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}

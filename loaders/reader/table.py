@@ -19,9 +19,10 @@ from epicordon.loaders.reader.layout import Body, KnownName
 from epicordon.loaders.reader.numerals import Expected, parse_numbers
 from epicordon.loaders.reader.packing import ZIP_MARK, members, named_part, open_zip, read_bytes, read_member
 from epicordon.loaders.reader.parquet import PARQUET_MARK, read_parquet
-from epicordon.loaders.reader.wording import counted, first_faults, listing, quoted
+from epicordon.loaders.reader.wording import first_faults, quoted
 from epicordon.loaders.reader.workbook import XLS_MARK, XLSX_INDEX, read_sheet, sheet_names
 from epicordon.settings.reading import ReadingSettings
+from epicordon.text import counted, listing
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ import numpy as np
 from epicordon.dataset import Mobility
 from epicordon.errors import InputError
 from epicordon.loaders.publications import Intake
-from epicordon.loaders.reader.wording import listing
 from epicordon.loaders.us.commuting_table import commuters
 from epicordon.loaders.us.county_table import Counties
 from epicordon.loaders.us.geods import summed_edges
 from epicordon.loaders.us.sources import COMMUTING
+from epicordon.text import listing
 
 
 def commuting_mobility(intake: Intake, counties: Counties) -> Mobility:

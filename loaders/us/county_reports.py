@@ -9,7 +9,6 @@ import numpy as np
 from epicordon.arrays import Bools, Floats, Ints
 from epicordon.dataset import Note, Series
 from epicordon.loaders.publications import Intake, editions
-from epicordon.loaders.reader.wording import listing
 from epicordon.loaders.us.county_editions import Edition, read_jhu, read_nyt
 from epicordon.loaders.us.county_table import Counties
 from epicordon.loaders.us.geography import STATES
@@ -17,6 +16,7 @@ from epicordon.loaders.us.places import AREAS, Places
 from epicordon.loaders.us.series import checked_as_of, irregularities, join, reporting_pace, spanning
 from epicordon.loaders.us.sources import JHU_CASES, JHU_DEATHS, NYT_COUNTIES
 from epicordon.loaders.us.splice import FADE_DAYS, Strand, splice
+from epicordon.text import listing
 
 _SOURCE = "County reports"
 _HISTORY, _JHU, _LIVE, _NONE = range(4)

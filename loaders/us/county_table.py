@@ -7,10 +7,10 @@ import numpy as np
 from epicordon.arrays import Floats, Ints
 from epicordon.errors import InputError
 from epicordon.loaders.publications import Intake
-from epicordon.loaders.reader.wording import listing
 from epicordon.loaders.us.geography import STATES
 from epicordon.loaders.us.rows import codes, refuse, states_of, states_of_counties
 from epicordon.loaders.us.sources import COUNTY_POPULATIONS
+from epicordon.text import listing
 
 _COUNTY_SUMMARY_LEVEL = 50
 # Codes of other years, and the 2019 county that each belongs to.

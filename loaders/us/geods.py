@@ -13,10 +13,10 @@ from epicordon.dataset import Mobility
 from epicordon.errors import InputError
 from epicordon.loaders.publications import Intake, Publication
 from epicordon.loaders.reader.table import Table, read_table
-from epicordon.loaders.reader.wording import listing
 from epicordon.loaders.us.geography import STATES, state_positions
 from epicordon.loaders.us.rows import codes, counts, refuse
 from epicordon.loaders.us.sources import STATE_FLOWS
+from epicordon.text import listing
 
 _FIRST_WEEK, _LAST_WEEK = date(2019, 1, 7), date(2021, 12, 27)
 _OLD_AFTER_DAYS = 28

@@ -7,11 +7,11 @@ import numpy as np
 from epicordon.dataset import Series
 from epicordon.loaders.publications import Intake
 from epicordon.loaders.reader.table import Table
-from epicordon.loaders.reader.wording import listing
 from epicordon.loaders.us.geography import STATES
 from epicordon.loaders.us.rows import counts, days, others, refuse, states_of
 from epicordon.loaders.us.series import carried, from_columns, from_rows, join, zero_before_first_report
 from epicordon.loaders.us.sources import STRINGENCY, TRACKING, VACCINATIONS
+from epicordon.text import listing
 
 _TRACKED = {"tracked_cases": "positive", "tracked_deaths": "death", "tracked_admissions": "hospitalizedCumulative"}
 _STALE_AFTER_DAYS = 28

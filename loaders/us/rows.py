@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from epicordon.arrays import Bools, Floats, Ints
 from epicordon.errors import InputError
 from epicordon.loaders.reader.table import Table
-from epicordon.loaders.reader.wording import listing
 from epicordon.loaders.us.geography import ALL_HAD_A_CASE, STATES, state_positions
+from epicordon.text import listing
 
 _FAULTS_SHOWN = 5
 

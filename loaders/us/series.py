@@ -11,8 +11,8 @@ from epicordon.dataset import Note, Series
 from epicordon.errors import InputError
 from epicordon.loaders.reader.dates import parse_dates
 from epicordon.loaders.reader.table import Table
-from epicordon.loaders.reader.wording import counted, listing
 from epicordon.loaders.us.rows import refuse
+from epicordon.text import counted, listing
 
 _RECENT_DAYS = 28
 # A day's rise is a backlog if it is at least this large, and more than the two weeks before it together.

@@ -8,7 +8,6 @@ from epicordon.arrays import Floats
 from epicordon.dataset import Dataset, Regions, Series
 from epicordon.loaders.publications import Intake, editions
 from epicordon.loaders.reader.table import Table
-from epicordon.loaders.reader.wording import listing
 from epicordon.loaders.us import traits
 from epicordon.loaders.us.geods import state_mobility
 from epicordon.loaders.us.geography import ALL_HAD_A_CASE, STATES, state_table
@@ -33,6 +32,7 @@ from epicordon.loaders.us.series import (
 )
 from epicordon.loaders.us.sources import COUNTY_POPULATIONS, NYT_STATES, STATE_FLOWS, STATE_POPULATIONS
 from epicordon.settings import Settings
+from epicordon.text import listing
 
 _STATE_SUMMARY_LEVEL = 40
 

@@ -11,10 +11,10 @@ import numpy as np
 from epicordon.arrays import Floats, Ints
 from epicordon.loaders.publications import Intake, Publication
 from epicordon.loaders.reader.table import Table
-from epicordon.loaders.reader.wording import listing
 from epicordon.loaders.us.geography import STATES
 from epicordon.loaders.us.rows import codes, counts, refuse, states_of
 from epicordon.loaders.us.sources import COUNTY_BEDS, GAZETTEER, STATE_BEDS, SVI, URBAN
+from epicordon.text import listing
 
 _MIDDLE = "counts as the middle rank everywhere"
 _SVI_MISSING = -999

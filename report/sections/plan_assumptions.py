@@ -6,7 +6,8 @@ from epicordon.report.blocks import Section
 from epicordon.report.sections.plan_view import PlanView
 from epicordon.report.sections.sources import sources_section
 from epicordon.report.us_map import CREDIT
-from epicordon.report.wording import listing, money, number, whole_percent
+from epicordon.report.wording import money, number, whole_percent
+from epicordon.text import listing
 
 _MEASURES = ("masking", "distancing", "tracing", "quarantine", "partial_lockdown", "full_lockdown")
 _FLOWS = {

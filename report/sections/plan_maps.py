@@ -6,7 +6,8 @@ from epicordon.report.blocks import Block, Section, Table
 from epicordon.report.charts import BLUES, INK, ORANGES, PURPLE, RED
 from epicordon.report.maps import NOTHING, Layer, amount_layer, category_layer, fall_layer, map_panel
 from epicordon.report.sections.plan_view import PlanView
-from epicordon.report.wording import amount, count, counted, listing, money, percent, whole_percent
+from epicordon.report.wording import amount, count, money, percent, whole_percent
+from epicordon.text import counted, listing
 
 MOST_ARCS = 150
 _MOST_ROUTE_ROWS = 500

@@ -11,8 +11,9 @@ from epicordon.report.charts import BLUE, GREEN, PALE, bars, chart, line, rule
 from epicordon.report.frames import PERIOD_COLUMNS, period_days
 from epicordon.report.sections.plan_opening import CURVES, curve_chart
 from epicordon.report.sections.plan_view import MANY_REGIONS, PlanView
-from epicordon.report.tables import is_missing, printable
+from epicordon.report.tables import is_missing
 from epicordon.report.wording import amount, money, percent, whole_percent
+from epicordon.text import printable
 
 _ROUTES_PER_REGION = (50, 6)  # with few regions, and with many
 

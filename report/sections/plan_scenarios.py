@@ -8,7 +8,8 @@ from epicordon.report.charts import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED,
 from epicordon.report.frames import scenario_table
 from epicordon.report.maps import NOTHING, Layer, category_layer, map_panel
 from epicordon.report.sections.plan_view import PlanView, total_curve
-from epicordon.report.wording import amount, count, listing, money, percent
+from epicordon.report.wording import amount, count, money, percent
+from epicordon.text import listing
 
 _CHANGES = {
     "same strategy": NOTHING,

@@ -17,7 +17,8 @@ from epicordon.report.studies import (
     stacked,
     subject,
 )
-from epicordon.report.wording import listing, number, percent
+from epicordon.report.wording import number, percent
+from epicordon.text import listing
 
 FILES = ("protection.csv", "protection_sweeps.csv", "protection_seir.csv")
 

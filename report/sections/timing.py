@@ -7,7 +7,8 @@ from epicordon.analysis import Analysis, Finding
 from epicordon.report.blocks import Block, Section, Table
 from epicordon.report.studies import Headings, details, figures, in_words, overview, region_count, stacked, subject
 from epicordon.report.timing_charts import timing_charts
-from epicordon.report.wording import amount, count, listing, long_date, number, percent, whole_percent
+from epicordon.report.wording import amount, count, long_date, number, percent, whole_percent
+from epicordon.text import listing
 
 FILES = ("timing.csv", "timing_weeks.csv", "timing_trajectories.csv", "timing_sensitivity.csv")
 

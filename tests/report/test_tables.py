@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
+from epicordon import text
 from epicordon.report import wording
 from epicordon.report.tables import format_table, print_table, spreadsheet_text, to_csv, to_markdown, write_csv
 from support.made_plans import HOSTILE
@@ -82,8 +83,8 @@ def test_markdown_renders_a_name_as_one_cell_of_text(name):
         (wording.money, 0.4, "$0.40"),
         (wording.percent, -1e-9, "0.0%"),
         (wording.whole_percent, 0.996, "99.6%"),
-        (wording.listing, "abcdefg", "a, b, c, d and 3 more"),
-        (wording.listing, ["Kent, DE", "Kent, MD"], "Kent, DE; and Kent, MD"),
+        (text.listing, "abcdefghi", "a, b, c, d, e, f and 3 more"),
+        (text.listing, ["Kent, DE", "Kent, MD"], "Kent, DE; and Kent, MD"),
     ],
 )
 def test_figures_in_words(show, value, shown):

@@ -14,7 +14,9 @@ def register(app: typer.Typer) -> None:
 
 def check(
     options: DataOptions,
-    every_region: Annotated[bool, typer.Option("--all", help="List every region, however many there are.")] = False,
+    every_region: Annotated[
+        bool, typer.Option("--all", metavar="", help="List every region, however many there are.")
+    ] = False,
 ) -> None:
     """Read the data and show what was understood, without starting a server or writing anything."""
     from epicordon.cli.overview import overview

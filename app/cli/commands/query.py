@@ -29,7 +29,9 @@ def query(
         list[str] | None, typer.Option("--parameter", "-p", metavar="NAME=VALUE", help="May be repeated.")
     ] = None,
     output: Annotated[Format, typer.Option("--format", help="How to print the rows.")] = Format.TABLE,
-    show: Annotated[bool, typer.Option("--show", help="Print the saved query's Cypher instead of running it.")] = False,
+    show: Annotated[
+        bool, typer.Option("--show", metavar="", help="Print the saved query's Cypher instead of running it.")
+    ] = False,
     browser_files: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write the saved queries and the style for Neo4j Browser.")
     ] = None,

@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from epicordon.text import printable
+
 
 class FileFormat(StrEnum):
     html = "html"
@@ -29,15 +31,13 @@ def report(
     dataset: Annotated[str | None, typer.Option("--dataset", help="Look only at the runs on this dataset.")] = None,
 ) -> None:
     """Write a stored run as an HTML report, CSV files, JSON or GraphML, and list the files."""
-    from epicordon import services
-    from epicordon.cypher.store import Store
+    from epicordon.flows.graph import started_store
     from epicordon.report.disk import check_folder
     from epicordon.report.files import DEFAULT_FORMATS, write_run
-    from epicordon.report.tables import printable
 
     check_folder(out)
     chosen = formats or DEFAULT_FORMATS
-    with services.running(prefect=False) as servers, Store(servers.neo4j) as store:
+    with started_store() as store:
         found = store.find_run(run, dataset)
         result = store.read_plan(found.id) if found.kind == "plan" else store.read_analysis(found.id)
         with_others = found.kind == "plan" and FileFormat.html in chosen

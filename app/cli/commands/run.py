@@ -22,7 +22,10 @@ def run(
     sample_if_offline: Annotated[
         bool,
         typer.Option(
-            "--sample-if-offline", help="Use --sample if the publishers cannot be reached.", rich_help_panel="Data"
+            "--sample-if-offline",
+            metavar="",
+            help="Use --sample if the publishers cannot be reached.",
+            rich_help_panel="Data",
         ),
     ] = False,
 ) -> None:

@@ -1,7 +1,5 @@
 """`epicordon runs`: list, compare and delete stored runs."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -11,8 +9,6 @@ from epicordon.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from epicordon.cypher.store import Store
 
 
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the table.")]
@@ -30,7 +26,9 @@ def register(app: typer.Typer) -> None:
 def list_runs(context: typer.Context, dataset: DatasetOption = None, form: FormatOption = Format.TABLE) -> None:
     """List the stored runs, newest first; or compare or delete them."""
     if context.invoked_subcommand is None:
-        with _store() as store:
+        from epicordon.flows.graph import started_store
+
+        with started_store() as store:
             listed = store.list_runs(dataset)
         listed["started"] = [started.isoformat(timespec="seconds") for started in listed["started"]]
         if form == Format.TABLE:  # an id says when its run started
@@ -44,9 +42,10 @@ def compare(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Set two plans side by side: their totals, the settings that differ, and each region."""
+    from epicordon.flows.graph import started_store
     from epicordon.report.comparison import compare_regions, compare_totals
 
-    with _store() as store:
+    with started_store() as store:
         one = store.read_plan(first)
         other = store.read_plan(second or store.find_run(None, one.run.dataset).id)
     if form == Format.TABLE:
@@ -65,21 +64,14 @@ def delete(
     """Delete runs from the graph. Nothing else ever deletes one."""
     if bool(ids) == (keep is not None):
         raise InputError("give either the ids of the runs to delete, or --keep N")
-    with _store() as store:
+    from epicordon.flows.graph import started_store
+
+    with started_store() as store:
         chosen = {run.id: run for run in (store.find_run(wanted, dataset) for wanted in ids or () if wanted)}
         for run in chosen.values():
             store.delete_run(run)
         deleted = store.keep_newest_runs(keep, dataset) if keep else list(chosen)
     print("\n".join(f"Deleted {run_id}" for run_id in deleted) or "There was nothing to delete.")
-
-
-@contextmanager
-def _store() -> Iterator["Store"]:
-    from epicordon import services
-    from epicordon.cypher.store import Store
-
-    with services.running(prefect=False) as servers, Store(servers.neo4j) as store:
-        yield store
 
 
 def _print(frame: "pd.DataFrame", form: Format) -> None:
