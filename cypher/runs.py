@@ -1,14 +1,12 @@
-"""The `:Run` node: what a run records about itself, and whether its process still lives."""
+"""The `:Run` node: what a run records about itself."""
 
 import hashlib
 import json
 import secrets
-import socket
 from datetime import UTC, datetime
 
-import psutil
-
 import epicordon
+from epicordon import owner
 from epicordon.analysis import RunInfo
 from epicordon.cypher import datasets
 from epicordon.cypher.connection import Row
@@ -27,7 +25,7 @@ def fingerprint(dataset: Dataset, settings: Settings) -> str:
 
 
 def new_run(kind: str, dataset: Dataset, settings: Settings) -> Row:
-    run_id, process = f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(3)}", psutil.Process()
+    run_id = f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(3)}"
     return {
         "key": run_key(run_id),
         "id": run_id,
@@ -44,26 +42,8 @@ def new_run(kind: str, dataset: Dataset, settings: Settings) -> Row:
         "credits": list(dict.fromkeys(file.credit for file in dataset.files if file.credit)),
         "notes": [str(note) for note in dataset.notes if not note.warning],
         "warnings": [str(note) for note in dataset.notes if note.warning],
-        "host": _host(),
-        "process": process.pid,
-        "process_started": process.create_time(),
+        **owner.this_process(),
     }
-
-
-def is_abandoned(run: Row) -> bool:
-    """Whether a run that says it is running has lost its process. Of another machine's, that cannot be known."""
-    if run.get("host") != _host():
-        return False
-    try:
-        process = psutil.Process(run["process"])
-        # Adjustments of the clock shift a process's reported start.
-        return process.status() == psutil.STATUS_ZOMBIE or bool(
-            abs(process.create_time() - run["process_started"]) > 600
-        )
-    except psutil.NoSuchProcess:
-        return True
-    except psutil.AccessDenied:
-        return False
 
 
 def run_info(run: Row) -> RunInfo:
@@ -77,7 +57,3 @@ def run_info(run: Row) -> RunInfo:
         notes=tuple(run["notes"]),
         warnings=tuple(run["warnings"]),
     )
-
-
-def _host() -> str:
-    return socket.gethostname()

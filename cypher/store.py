@@ -8,6 +8,7 @@ from typing import Self
 
 import pandas as pd
 
+from epicordon import owner
 from epicordon.analysis import Analysis, Finding, RunInfo
 from epicordon.arrays import Floats
 from epicordon.cypher import datasets, plans, runs
@@ -203,9 +204,9 @@ class Store:
 
     def _close_abandoned_runs(self) -> None:
         for row in self._runs(status="running"):
-            if runs.is_abandoned(row["run"]):
+            if owner.has_ended(row["run"]):
                 with suppress(ServiceError):  # another run may be closing it too
-                    self._fail(row["run"]["id"], "its process ended before it finished")
+                    self._fail(row["run"]["id"], owner.ABANDONED)
 
     def _fail(self, run_id: str, error: str) -> None:
         discard_drafts(self.connection, run_id)

@@ -9,8 +9,8 @@ from epicordon.dataset import Dataset
 from epicordon.engines.plan.calibration import Calibration, calibrate
 from epicordon.engines.plan.demography import demographic_factor
 from epicordon.flows import preload
-from epicordon.flows.runtime import open_store
-from epicordon.flows.steps import step
+from epicordon.flows.declare import step
+from epicordon.flows.graph import open_store
 from epicordon.settings import Settings
 
 logger = logging.getLogger(__name__)

@@ -6,7 +6,6 @@ from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
 
-from prefect import flow
 from prefect.artifacts import create_table_artifact
 from prefect.utilities.annotations import quote
 
@@ -18,9 +17,9 @@ from epicordon.engines.forecast.findings import backtest_analysis, forecast_anal
 from epicordon.engines.forecast.forecaster import LEVELS, Forecaster
 from epicordon.errors import InputError
 from epicordon.flows.data import load_graph, prepare_dataset
+from epicordon.flows.declare import named_flow, step
+from epicordon.flows.graph import open_store
 from epicordon.flows.inference import store_network
-from epicordon.flows.runtime import open_store
-from epicordon.flows.steps import step
 from epicordon.loaders import catalog, cdc, forecast_hub
 from epicordon.options.forecast import BacktestOptions, ForecastOptions
 from epicordon.report.files import check_writable, write_analysis
@@ -30,7 +29,7 @@ from epicordon.settings import Settings
 logger = logging.getLogger(__name__)
 
 
-@flow(name="forecast", persist_result=False)
+@named_flow("forecast")
 def forecast(options: ForecastOptions) -> Analysis:
     """Forecast each region's counts for 14 days and 4 weeks, with quantiles."""
     settings = options.settings()
@@ -39,7 +38,7 @@ def forecast(options: ForecastOptions) -> Analysis:
     return _run("forecast", dataset, settings, options.out, lambda: make_forecast(dataset, settings))
 
 
-@flow(name="backtest", persist_result=False)
+@named_flow("backtest")
 def backtest(options: BacktestOptions) -> Analysis:
     """Forecast from past origins, a week apart, and score every model against what was then reported."""
     settings = options.settings()
@@ -54,7 +53,7 @@ DEPLOYED = (forecast, backtest)
 
 def _check_out(out: Path | None, settings: Settings) -> None:
     if out:
-        check_writable(out, (settings.data.cases, settings.data.regions, settings.data.mobility), ("report.html",))
+        check_writable(out, settings.data.own_files, ("report.html",))
 
 
 def _run(kind: str, dataset: Dataset, settings: Settings, out: Path | None, work: Callable[[], Analysis]) -> Analysis:

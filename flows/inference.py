@@ -7,8 +7,8 @@ from epicordon.dataset import Dataset, Mobility
 from epicordon.engines.forecast.counts import Counts
 from epicordon.engines.forecast.links import as_mobility, fit_network
 from epicordon.engines.forecast.network import Network
-from epicordon.flows.runtime import open_store
-from epicordon.flows.steps import step
+from epicordon.flows.declare import step
+from epicordon.flows.graph import open_store
 from epicordon.settings import Settings
 
 logger = logging.getLogger(__name__)

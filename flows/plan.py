@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
-from prefect import flow
 from prefect.artifacts import create_markdown_artifact
 from prefect.utilities.annotations import quote
 
@@ -16,9 +15,10 @@ from epicordon.engines.plan.problem import Problem
 from epicordon.engines.plan.scenarios import problem_for
 from epicordon.engines.plan.uncertainty import batches, intervals, simulate_draws
 from epicordon.flows.data import calibrate_dataset, prepare_dataset, with_mobility
-from epicordon.flows.runtime import open_store
+from epicordon.flows.declare import named_flow, step
+from epicordon.flows.graph import open_store
 from epicordon.flows.scenario import Planned, plan_scenario, without_series
-from epicordon.flows.steps import check_dask, run_each, step
+from epicordon.flows.steps import check_dask, run_each
 from epicordon.options.plan import PlanOptions
 from epicordon.report.files import check_writable, write_plan
 from epicordon.report.terminal import summary_markdown
@@ -28,7 +28,7 @@ from epicordon.settings import Settings
 logger = logging.getLogger(__name__)
 
 
-@flow(name="plan", persist_result=False)
+@named_flow("plan")
 def plan(options: PlanOptions) -> PlanRun:
     """Load the data, calibrate, play each region's game, and prune travel until every region reaches its target."""
     settings = options.settings()
@@ -41,7 +41,7 @@ DEPLOYED = (plan,)
 
 def check_before_work(settings: Settings, out: Path | None) -> None:
     if out:
-        check_writable(out, (settings.data.cases, settings.data.regions, settings.data.mobility))
+        check_writable(out, settings.data.own_files)
     check_dask(settings)
 
 

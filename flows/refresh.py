@@ -2,25 +2,24 @@
 
 import logging
 
-from prefect import flow
-
 from epicordon.flows.data import load_graph, prepare_dataset, read_sources
+from epicordon.flows.declare import named_flow
+from epicordon.flows.graph import open_store
 from epicordon.flows.plan import check_before_work, plan_dataset
-from epicordon.flows.runtime import open_store
 from epicordon.options import DataOptions
 from epicordon.options.plan import PlanOptions
 
 logger = logging.getLogger(__name__)
 
 
-@flow(name="refresh", persist_result=False)
+@named_flow("refresh")
 def refresh(options: DataOptions) -> bool:
     """Load new data into the graph, and nothing else."""
     settings = options.settings()
     return load_graph(read_sources(settings), settings)[1]
 
 
-@flow(name="refresh-and-replan", persist_result=False)
+@named_flow("refresh-and-replan")
 def refresh_and_replan(options: PlanOptions) -> str | None:
     """Load new data, and plan again if the data or the settings have changed since the latest plan."""
     settings = options.settings()

@@ -1,4 +1,4 @@
-"""What every flow needs around it: the servers, the store, and a log that reaches the Prefect UI."""
+"""Runs a flow in this process, with the servers up around it."""
 
 import logging
 import os
@@ -8,14 +8,13 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 import httpx
-from prefect.context import FlowRunContext, SettingsContext, TaskRunContext, get_settings_context
+from prefect.context import SettingsContext, get_settings_context
 from prefect.events.worker import EventsWorker
-from prefect.logging.handlers import APILogHandler
 from prefect.settings import Settings as PrefectSettings
 
 from epicordon import services
-from epicordon.cypher.store import Store
 from epicordon.errors import ServiceError
+from epicordon.flows.declare import run_log
 from epicordon.flows.preload import preloaded
 from epicordon.options import DataOptions
 
@@ -39,13 +38,9 @@ def launch(flow: Callable[[Given], Result], options: Given) -> Result:
                 ) from error
             finally:
                 # While the server is still there to take the last lines and task states.
-                _run_log.flush()
+                run_log.flush()
                 with ThreadPoolExecutor(1) as pool:  # in a notebook's event loop, draining would not wait
                     pool.submit(EventsWorker.drain_all, _DRAIN_SECONDS, at_exit=False)
-
-
-def open_store() -> Store:
-    return Store(services.neo4j_access())
 
 
 @contextmanager
@@ -77,16 +72,3 @@ def _quiet_prefect() -> Iterator[None]:
     finally:
         for handler in handlers:
             handler.removeFilter(is_wanted)
-
-
-def _log_to_the_run() -> logging.Handler:
-    handler = APILogHandler()
-    handler.addFilter(lambda _: bool(FlowRunContext.get() or TaskRunContext.get()))
-    logger = logging.getLogger("epicordon")
-    logger.addHandler(handler)
-    if logger.level == logging.NOTSET:
-        logger.setLevel(logging.INFO)
-    return handler
-
-
-_run_log = _log_to_the_run()

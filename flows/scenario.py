@@ -13,7 +13,7 @@ from epicordon.engines.plan import loop
 from epicordon.engines.plan.calibration import Calibration
 from epicordon.engines.plan.figures import Figures, figures
 from epicordon.engines.plan.problem import Plan, Problem
-from epicordon.flows.runtime import open_store
+from epicordon.flows.graph import open_store
 
 logger = logging.getLogger(__name__)
 

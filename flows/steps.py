@@ -1,28 +1,17 @@
-"""Declares tasks, and runs many of them here or on Dask."""
+"""Runs many tasks, here or on Dask."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, ParamSpec, TypeVar, cast
+from typing import Any, TypeVar, cast
 
-from prefect import Task, task
-from prefect.cache_policies import NO_CACHE
+from prefect import Task
 
 from epicordon.errors import InputError, ServiceError
+from epicordon.flows.declare import step
 from epicordon.settings import Settings
 
-Parameters = ParamSpec("Parameters")
 Result = TypeVar("Result")
 
 _DASK_TIMEOUT_SECONDS = 10
-
-
-def step(name: str) -> Callable[[Callable[Parameters, Result]], Callable[Parameters, Result]]:
-    """A named task whose result is neither cached nor stored: the graph is the record."""
-
-    def declare(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
-        declared = task(name=name, task_run_name=name, cache_policy=NO_CACHE, persist_result=False)(function)
-        return cast(Callable[Parameters, Result], declared)
-
-    return declare
 
 
 def run_each(name: str, jobs: Mapping[str, Callable[[], Result]], settings: Settings) -> list[Result]:

@@ -30,7 +30,7 @@ def run_study(options: StudyOptions) -> Analysis:
 def checked_settings(options: StudyOptions) -> Settings:
     settings = options.settings()
     if options.out:
-        check_output(options.KIND, options.out, (settings.data.cases, settings.data.regions, settings.data.mobility))
+        check_output(options.KIND, options.out, settings.data.own_files)
     return settings
 
 

@@ -1,13 +1,12 @@
 """The flows of the timing, density and protection engines."""
 
-from prefect import flow
 from prefect.artifacts import create_table_artifact
 
 from epicordon.analysis import Analysis
 from epicordon.engines.findings import Selection, choose_regions
 from epicordon.flows.data import calibrate_dataset, prepare_dataset
-from epicordon.flows.runtime import open_store
-from epicordon.flows.steps import step
+from epicordon.flows.declare import named_flow, step
+from epicordon.flows.graph import open_store
 from epicordon.flows.study import analyse, checked_settings
 from epicordon.options.density import DensityOptions
 from epicordon.options.protection import ProtectionOptions
@@ -18,19 +17,19 @@ from epicordon.report.studies import headline_rows
 from epicordon.settings import Settings
 
 
-@flow(name="timing", persist_result=False)
+@named_flow("timing")
 def timing(options: TimingOptions) -> Analysis:
     """Find each region's best schedule of masks, lockdown and shielding, and its load on hospitals."""
     return _study(options, "search the schedules")
 
 
-@flow(name="density", persist_result=False)
+@named_flow("density")
 def density(options: DensityOptions) -> Analysis:
     """Find how much worse uncoordinated spreading out is than coordination, in each region."""
     return _study(options, "solve the location game")
 
 
-@flow(name="protection", persist_result=False)
+@named_flow("protection")
 def protection(options: ProtectionOptions) -> Analysis:
     """Simulate agents who invest in protection, in each region or on the network of travel."""
     return _study(options, "simulate the agents")

@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from prefect import flow
 from prefect.artifacts import create_markdown_artifact
 
 from epicordon.analysis import Analysis, Finding
@@ -16,17 +15,18 @@ from epicordon.engines.plan.scenarios import problem_for
 from epicordon.engines.plan.strategy import describe_mix
 from epicordon.engines.plan.uniform import cheapest_uniform_policy, tailor
 from epicordon.flows.data import calibrate_dataset, prepare_dataset, with_mobility
+from epicordon.flows.declare import named_flow, step
+from epicordon.flows.graph import open_store
 from epicordon.flows.plan import check_before_work
-from epicordon.flows.runtime import open_store
 from epicordon.flows.scenario import solve_in_graph, without_series
-from epicordon.flows.steps import run_each, step
+from epicordon.flows.steps import run_each
 from epicordon.options.plan import TradeoffOptions
 from epicordon.report.tradeoff import tradeoff_markdown, tradeoff_sentences, write_tradeoff
 
 Point = dict[str, Any]
 
 
-@flow(name="tradeoff", persist_result=False)
+@named_flow("tradeoff")
 def tradeoff(options: TradeoffOptions) -> Analysis:
     """Plan at a range of budgets, and set the plans beside the cheapest one-size-fits-all policy."""
     settings = options.settings()

@@ -9,6 +9,7 @@ from distributed import Client, LocalCluster
 
 from epicordon import api
 from epicordon.errors import ServiceError
+from support.homes import wait_for
 
 OPTIONS = {"sample": True, "as_of": "2020-10-15", "set": ["pruning.rounds=8", "plan.draws=100"]}
 
@@ -38,7 +39,7 @@ def test_results_are_the_same_on_dask_even_if_a_worker_is_killed_while_pruning(c
         while api.query(pruning).empty:
             assert not running.done(), running.result()
             time.sleep(0.05)
-        psutil.Process(pids[busy_worker(client)]).kill()
+        psutil.Process(pids[wait_for(lambda: busy_worker(client), "a busy worker", pause_seconds=0.01)]).kill()
         spread = running.result()
 
     here = api.run(api.PlanOptions(**options))

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from support import pages
 from support.faults import QUICK, failed_runs, loaded, published, wait_until_pruning
-from support.homes import Home, ask_prefect, finish, wait_for
+from support.homes import Home, finish, wait_for
 from support.publisher_files import write_required
 from support.publisher_fixtures import Publisher
 
@@ -42,13 +42,9 @@ def home(tmp_path_factory, neo4j_jars, publisher):
         home.run("down")
 
 
-def prefect(home, path, **body):
-    return ask_prefect(home.state("prefect").ports["http"], home.password("prefect"), path, **body)
-
-
 def scheduled_runs(home, *states):
     wanted = {"state": {"type": {"any_": states}}}
-    return prefect(home, "flow_runs/filter", flow_runs=wanted, sort="EXPECTED_START_TIME_ASC", **SCHEDULED)
+    return home.prefect("flow_runs/filter", flow_runs=wanted, sort="EXPECTED_START_TIME_ASC", **SCHEDULED)
 
 
 def wait_for_scheduled_runs(home, count):
@@ -58,6 +54,16 @@ def wait_for_scheduled_runs(home, count):
     runs = wait_for(ended, "the schedule", pause_seconds=1)
     assert {(run["state_type"], run["auto_scheduled"]) for run in runs} == {("COMPLETED", True)}
     return runs
+
+
+def whole_log(home, run):
+    """Prefect's own last line is sent after the run has ended."""
+
+    def ended():
+        log = str(home.prefect("logs/filter", logs={"flow_run_id": {"any_": [run["id"]]}}))
+        return "Finished in state" in log and log
+
+    return wait_for(ended, "the last line of the log")
 
 
 def address(home, label):
@@ -73,7 +79,7 @@ def test_up_and_status_say_where_to_go_and_how_to_log_in(home):
 
 
 def test_every_flow_is_deployed_with_a_described_form(home):
-    deployments = {each["name"]: each for each in prefect(home, "deployments/filter")}
+    deployments = {each["name"]: each for each in home.prefect("deployments/filter")}
     others = {"plan", "refresh", "tradeoff", "forecast", "backtest", "timing", "density", "protection"}
     assert set(deployments) == {"refresh-and-replan", *others}
     assert [name for name, each in deployments.items() if each["schedules"]] == ["refresh-and-replan"]
@@ -105,7 +111,7 @@ def test_a_run_from_the_prefect_form_reaches_the_graph(home, chromium):
         wanted = {"id": {"any_": [created.value.json()["id"]]}}
 
         def ended():
-            runs = prefect(home, "flow_runs/filter", flow_runs=wanted)
+            runs = home.prefect("flow_runs/filter", flow_runs=wanted)
             return next((run for run in runs if run["end_time"]), None)
 
         run = wait_for(ended, "the run", pause_seconds=1)
@@ -120,9 +126,9 @@ def test_a_run_from_the_prefect_form_reaches_the_graph(home, chromium):
     ) == [{"as_of": "2020-10-01", "budget": 77, "pruning": "impact"}]
     steps = {"load the graph", "calibrate", "play and prune: central", "publish to the graph"}
     wait_for(
-        lambda: steps <= {task["name"] for task in prefect(home, "task_runs/filter", flow_runs=wanted)}, "the tasks"
+        lambda: steps <= {task["name"] for task in home.prefect("task_runs/filter", flow_runs=wanted)}, "the tasks"
     )
-    artifacts = {each["type"]: each["data"] for each in prefect(home, "artifacts/filter", flow_runs=wanted)}
+    artifacts = {each["type"]: each["data"] for each in home.prefect("artifacts/filter", flow_runs=wanted)}
     assert artifacts["progress"] == 100
     assert "| Virginia |" in artifacts["markdown"]
 
@@ -161,10 +167,9 @@ def test_the_schedule_loads_a_changed_file_and_replans(home):
 def test_the_schedule_neither_loads_an_unchanged_file_nor_replans(home, publisher):
     if len(scheduled_runs(home, "COMPLETED", "RUNNING", "PENDING")) < 2:  # spare the rest of the minute
         due = {"type": "SCHEDULED", "state_details": {"scheduled_time": datetime.now(UTC).isoformat()}}
-        prefect(home, f"flow_runs/{scheduled_runs(home, 'SCHEDULED')[0]['id']}/set_state", state=due, force=True)
+        home.prefect(f"flow_runs/{scheduled_runs(home, 'SCHEDULED')[0]['id']}/set_state", state=due, force=True)
     second = wait_for_scheduled_runs(home, 2)[1]
-    log = str(prefect(home, "logs/filter", logs={"flow_run_id": {"any_": [second["id"]]}}))
-    assert "Unchanged in the graph" in log
+    assert "Unchanged in the graph" in whole_log(home, second)
     assert [status for name, status in publisher.requests if name == "us-states.csv"][:3] == [200, 200, 304]
     assert len(published(home, DATASET)["runs"]) == 2
 
@@ -173,7 +178,7 @@ def test_up_again_changes_the_schedule_and_keeps_the_servers(home):
     servers = [home.state(name).pid for name in ("neo4j", "prefect")]
     home.run("up", "--cron", "off", "--sample")
     assert [home.state(name).pid for name in ("neo4j", "prefect")] == servers
-    (deployment,) = prefect(home, "deployments/filter", **SCHEDULED)
+    (deployment,) = home.prefect("deployments/filter", **SCHEDULED)
     assert (deployment["schedules"], deployment["parameters"]) == ([], {"options": {"sample": True}})
     assert not [run for run in scheduled_runs(home, "SCHEDULED") if run["state_name"] == "Scheduled"]
 

@@ -1,5 +1,6 @@
 """After each fault there is a clear message, the last good run is intact, and the next run succeeds."""
 
+import json
 import os
 import signal
 import uuid
@@ -49,6 +50,12 @@ def assert_recovers(home, good, **options):
     assert not any(run["left"] for run in failed_runs(home, DATASET))
 
 
+def state_in_prefect(home, process):
+    newest = home.prefect("flow_runs/filter", sort="START_TIME_DESC", limit=10)
+    owners = [json.loads(run["labels"].get("epicordon.owner", "{}")).get("process") for run in newest]
+    return newest[owners.index(process.pid)]["state_type"]
+
+
 def test_a_run_killed_while_loading_leaves_the_old_data(home, good, tmp_path):
     write_required(tmp_path, date(2020, 10, 29))
     before = loaded(home, DATASET)
@@ -73,7 +80,9 @@ def test_a_run_killed_while_pruning_is_closed_by_the_next(home, good, folder):
     wait_until_pruning(run)
     run.kill()
     finish(run, -signal.SIGKILL)
+    assert state_in_prefect(home, run) == "RUNNING"
     assert_recovers(home, good, data=folder)
+    assert state_in_prefect(home, run) == "CRASHED"
     assert [bool(run["error"]) for run in failed_runs(home, DATASET)[failed:]] == [True]
 
 
@@ -121,6 +130,7 @@ def test_two_runs_at_once_give_what_each_gives_alone(home, good, folder, tmp_pat
     first.send_signal(signal.SIGSTOP)
     try:
         home.run("run", "--data", tmp_path, "--dataset", DATASET, *QUICK)
+        assert state_in_prefect(home, first) == "RUNNING"
     finally:
         first.send_signal(signal.SIGCONT)
     finish(first)

@@ -12,8 +12,9 @@ import pytest
 
 from epicordon.errors import InputError
 from epicordon.flows import forecast as flows
+from epicordon.flows.graph import open_store
 from epicordon.flows.plan import plan
-from epicordon.flows.runtime import launch, open_store
+from epicordon.flows.runtime import launch
 from epicordon.options.forecast import BacktestOptions, ForecastOptions
 from epicordon.options.plan import PlanOptions
 from epicordon.report.forecast_output import print_result

@@ -10,7 +10,7 @@ import pytest
 from epicordon.cypher.query import run_saved
 from epicordon.cypher.saved_queries import saved_queries
 from epicordon.errors import InputError
-from epicordon.flows.runtime import open_store
+from epicordon.flows.graph import open_store
 from epicordon.flows.study import run_study
 from epicordon.options.density import DensityOptions
 from epicordon.options.protection import ProtectionOptions

@@ -72,6 +72,9 @@ class Home:
     def password(self, server):
         return (self.path / server / "password").read_text().strip()
 
+    def prefect(self, path, **body):
+        return ask_prefect(self.state("prefect").ports["http"], self.password("prefect"), path, **body)
+
     def driver(self):
         uri = f"bolt://127.0.0.1:{self.state('neo4j').ports['bolt']}"
         return neo4j.GraphDatabase.driver(uri, auth=("neo4j", self.password("neo4j")), notifications_min_severity="OFF")
