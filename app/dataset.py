@@ -103,7 +103,8 @@ class Dataset:
 
     The series in use are the cumulative counts `cases`, `deaths`, `vaccinated` (people with a full course) and
     `admissions`; `tracked_cases`, `tracked_deaths` and `tracked_admissions` from the COVID Tracking Project; and the
-    level `stringency` (0 to 100). There is always `cases` or `admissions`.
+    level `stringency` (0 to 100). There is always `cases` or `admissions`; `completed` is that series with an
+    estimate of the revisions still to come.
     """
 
     name: str  # datasets of different names never mix in the graph
@@ -127,6 +128,12 @@ class Dataset:
     @property
     def as_of(self) -> date:
         return self.reported.end
+
+    def completed(self) -> "Dataset":
+        """What models are fitted to: the reports, with the revisions still to come where there is an estimate."""
+        series = dict(self.series)
+        series[self.measure] = series.pop("completed", self.reported)
+        return replace(self, series=series)
 
     def until(self, as_of: date | None) -> "Dataset":
         """The dataset with nothing reported after a date."""

@@ -16,7 +16,7 @@ logger = logging.getLogger(__name__)
 
 @step("infer the network")
 def infer_mobility(dataset: Dataset, settings: Settings) -> Mobility:
-    network = fit_network(dataset, Counts.of(dataset.reported), settings.forecast.network)[0]
+    network = fit_network(dataset, Counts.of(dataset.completed().reported), settings.forecast.network)[0]
     mobility = store_network(network, dataset, settings)
     links = int((mobility.origin != mobility.destination).sum())
     logger.info("Inferred %d links between regions from the %s", links, dataset.measure)

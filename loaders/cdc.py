@@ -7,7 +7,7 @@ import numpy as np
 from epicordon.dataset import Dataset, Series
 from epicordon.errors import InputError
 from epicordon.loaders.publications import Intake, Publication
-from epicordon.loaders.releases import saturdays, weekly_series
+from epicordon.loaders.releases import completed, saturdays, weekly_series
 from epicordon.loaders.us.geods import state_mobility
 from epicordon.loaders.us.geography import STATES
 from epicordon.loaders.us.rows import counts, days, has_all_states, refuse, states_of
@@ -33,14 +33,16 @@ def load(settings: Settings) -> Dataset:
     """The newest release up to the as-of date. The days from its last week to that date have no report."""
     intake, measured_travel = Intake(settings), settings.data.mobility is None
     intake.expect((ADMISSIONS,), (STATE_POPULATIONS, COUNTY_POPULATIONS), *[(STATE_FLOWS,)] * measured_travel)
-    published, series = max(_published(intake).items())
+    in_order = sorted(_published(intake).items())
+    published, series = in_order[-1]
     as_of = settings.data.as_of or series.end
     intake.note(
         ADMISSIONS,
         f"the release of {published} is used, with weeks ending {series.start + timedelta(7)} to {series.end}; "
         "Puerto Rico and the national total are left out",
     )
-    intake.warn(ADMISSIONS, "the newest week is usually revised upwards later, so levels and trends tend to run low")
+    expected = _completed(series, _first_releases(in_order), settings)
+    intake.warn(ADMISSIONS, _revision_warning(series, expected))
     if as_of - series.end > _LATE_AFTER:
         intake.warn(ADMISSIONS, f"on {as_of} the newest week released had ended on {series.end}")
     if missing := [STATES[i].name for i in np.flatnonzero(np.isnan(series.values[:, ::7]).any(axis=1))]:
@@ -52,14 +54,40 @@ def load(settings: Settings) -> Dataset:
     )
     mobility = state_mobility(intake, as_of) if measured_travel else None
     regions = state_regions(intake, as_of)
-    admissions = Series(series.start, spanning(series, series.start, as_of))
-    return Dataset("us-admissions", "state", regions, {"admissions": admissions}, mobility, *intake.provenance())
+    by_name = {
+        name: Series(one.start, spanning(one, one.start, as_of))
+        for name, one in (("admissions", series), ("completed", expected))
+    }
+    return Dataset("us-admissions", "state", regions, by_name, mobility, *intake.provenance())
 
 
 def releases(settings: Settings) -> dict[date, Series]:
-    """By its last day, the release that first held each week; but for the last week, the one that `load` uses."""
-    in_order = [series for _, series in sorted(_published(Intake(settings)).items())]
-    return {series.end: series for series in (*reversed(in_order), in_order[-1])}
+    """By its last day, the release that first held each week; but for the last week, the one that `load` uses.
+
+    Each is completed from the releases before it.
+    """
+    in_order = sorted(_published(Intake(settings)).items())
+    first, newest = _first_releases(in_order), in_order[-1][1]
+    return {end: _completed(series, first, settings) for end, series in (first | {newest.end: newest}).items()}
+
+
+def _first_releases(in_order: list[tuple[date, Series]]) -> dict[date, Series]:
+    return {series.end: series for _, series in reversed(in_order)}
+
+
+def _completed(release: Series, first: dict[date, Series], settings: Settings) -> Series:
+    oldest = release.end - timedelta(weeks=settings.data.revision_weeks)
+    return completed(release, [series for end, series in first.items() if oldest <= end < release.end])
+
+
+def _revision_warning(release: Series, expected: Series) -> str:
+    if np.array_equal(release.values, expected.values, equal_nan=True):
+        return "the newest week is usually revised upwards later, and is taken as it is, so trends tend to run low"
+    reported, revised = (np.nansum(one.values[:, -1] - one.values[:, -8]) for one in (release, expected))
+    return (
+        f"the newest weeks are still being revised; going by earlier releases, the models take the last week's "
+        f"{reported:,.0f} admissions as {revised:,.0f} (data.revision_weeks)"
+    )
 
 
 def _published(intake: Intake) -> dict[date, Series]:

@@ -4,6 +4,8 @@ from datetime import date
 from pathlib import Path
 from typing import Literal
 
+from pydantic import Field
+
 from epicordon.settings.section import Section
 
 
@@ -26,6 +28,8 @@ class DataSettings(Section):
     """Your own file of travel flows, or `inferred` (from the cases), or `gravity` (from coordinates)."""
     dataset: str | None = None
     """The name under which the data is kept in the graph. Default: after the source or the cases file."""
+    revision_weeks: int = Field(26, ge=0, le=520)
+    """For `cdc`: the weeks of earlier releases from which revisions still to come are estimated; 0 for none."""
 
     @property
     def own_files(self) -> list[Path]:

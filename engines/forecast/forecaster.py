@@ -42,7 +42,7 @@ class Forecaster:
     """
 
     def __init__(self, dataset: Dataset, settings: Settings, releases: Mapping[date, Series] | None = None) -> None:
-        self._dataset, self._settings, self._releases = dataset, settings, releases or {}
+        self._dataset, self._settings, self._releases = dataset.completed(), settings, releases or {}
         self._paths: dict[date, Paths | None] = {}
         self._left_out = {}
         intervention_term(dataset, 1, settings.forecast.network)  # refuses a phase with an unknown region

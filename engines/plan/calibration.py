@@ -47,7 +47,9 @@ def calibrate(dataset: Dataset, settings: Settings) -> Calibration:
     if dataset.mobility is None:
         raise ValueError("calibration needs the dataset's mobility")
     disease, rules, regions = settings.disease, settings.calibration, dataset.regions
+    as_reported, dataset = dataset.reported, dataset.completed()
     counts = daily_counts(dataset.reported.values)
+    shown = counts if dataset.reported is as_reported else daily_counts(as_reported.values)
     window = 7 * rules.window_weeks
     _check_enough(dataset, counts.cleaned, window)
 
@@ -117,7 +119,7 @@ def calibrate(dataset: Dataset, settings: Settings) -> Calibration:
         demographic_factor=demographic,
         crowding=crowding(regions),
         reported_per_infection=per_infection,
-        reported=counts.spread[:, -_SHOWN_DAYS:],
+        reported=shown.spread[:, -_SHOWN_DAYS:],
         fitted=fitted,
         fit_error=fit_error,
         warnings=tuple(

@@ -74,3 +74,14 @@ def test_the_real_series_ends_as_known_on_the_as_of_date(shared):
     warnings = " ".join(note.text for note in dataset.notes if note.warning)
     assert "travel may differ" in warnings
     assert "hospitalisation_ratio" in warnings
+
+
+def test_revisions_are_estimated_from_earlier_releases_alone(shared):
+    def settings(**data):
+        return Settings(data={"source": "cdc", "folder": shared / "data", **data})
+
+    week = date(2025, 8, 16)
+    then = catalog.load(settings(as_of=date(2025, 8, 20))).until(week)
+    assert np.array_equal(cdc.releases(settings())[week].values, then.completed().reported.values, equal_nan=True)
+    raw, estimate = (np.nansum(np.diff(one.reported.values[:, -8::7])) for one in (then, then.completed()))
+    assert 1.03 < estimate / raw < 1.2

@@ -44,6 +44,13 @@ def test_later_revisions_of_earlier_weeks_change_no_forecast():
     assert np.array_equal(all_quantiles(revised), all_quantiles(forecast_of(dataset_of(first), ORIGIN)))
 
 
+def test_every_model_is_fitted_to_the_completed_counts():
+    reported, completed = weekly(waves()), weekly(waves())
+    reported[:, (ORIGIN - START).days] *= 0.99
+    made = forecast_of(dataset_of(reported, completed=completed), ORIGIN)
+    assert np.array_equal(all_quantiles(made), all_quantiles(forecast_of(dataset_of(completed), ORIGIN)))
+
+
 def test_a_steady_epidemic_is_forecast_to_stay_steady():
     forecast = forecast_of(dataset_of(np.tile(200.0 * np.arange(120), (3, 1)), 1e8))
     for model, one in forecast.by_model.items():
