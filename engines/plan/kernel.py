@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from epicordon.arrays import Floats, Ints
 from epicordon.engines.compiled import compiled, inlined
+from epicordon.engines.prefetch import prefetch
 
 Index = NDArray[np.uint32]
 Singles = NDArray[np.float32]
@@ -30,6 +31,7 @@ EXPOSURE, ONSET, BLOCK_ROWS, _GROUP_ROWS = 9, 10, 11, 18
 # The rows of a tape, which holds them for each Runge-Kutta stage.
 TAPE_S, TAPE_I, TAPE_IMPORTS = range(3)
 LANES = 32
+_EDGES_AHEAD = 256
 
 
 @inlined
@@ -214,6 +216,8 @@ def _import_pairs(first_edge: Index, origin: Index, weight: Floats, dense: Float
         edge, last = np.uint64(first_edge[n]), np.uint64(first_edge[n + 1])
         first = second = first_odd = second_odd = 0.0
         while edge + two <= last:
+            prefetch(weight, edge + np.uint64(_EDGES_AHEAD))
+            prefetch(origin, edge + np.uint64(_EDGES_AHEAD))
             even, odd = two * origin[edge], two * origin[edge + one]
             first += weight[edge] * flat[even]
             second += weight[edge] * flat[even + one]

@@ -23,10 +23,10 @@ class Mixing:
     def __init__(self, network: Network, factor: Floats, substitution: float) -> None:
         regions = network.regions
         weight = network.share * factor
-        self.own = network.self_share + substitution * network.inbound(network.share - weight)
-        open_edges = np.flatnonzero(weight)
+        self.own = network.self_share + (substitution and substitution * network.inbound(network.share - weight))
+        open_edges = np.flatnonzero(weight > 0)
         self.first_edge = np.searchsorted(open_edges, network.first_edge).astype(np.uint32)
-        self.origin = network.origin[open_edges].astype(np.uint32)
+        self.origin = network.origin.astype(np.uint32)[open_edges]
         self.weight = weight[open_edges]
         self.dense = np.empty((0, 0))
         if regions <= _DENSE_UP_TO_REGIONS and len(open_edges) >= _DENSE_FROM * regions**2:
