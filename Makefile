@@ -46,6 +46,11 @@ $(BIN)/python:
 	$(BIN)/pip install --quiet -c constraints.txt -e .
 	@touch $@
 
+# One install for both, which compiles only the modules that get imported.
+.venv/.ci: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet --no-compile -c constraints.txt -e ".[lint,test]"
+	@touch $@ .venv/.lint .venv/.test
+
 .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/pip install --quiet -c constraints.txt -e ".[$*]"
 	@touch $@

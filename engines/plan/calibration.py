@@ -44,10 +44,10 @@ class Calibration:
 
 def calibrate(dataset: Dataset, settings: Settings) -> Calibration:
     """The dataset's last day is the as-of date: cut it with `Dataset.until` first. It needs mobility."""
+    as_reported, dataset = dataset.reported, dataset.completed()
     if dataset.mobility is None:
         raise ValueError("calibration needs the dataset's mobility")
     disease, rules, regions = settings.disease, settings.calibration, dataset.regions
-    as_reported, dataset = dataset.reported, dataset.completed()
     counts = daily_counts(dataset.reported.values)
     shown = counts if dataset.reported is as_reported else daily_counts(as_reported.values)
     window = 7 * rules.window_weeks
