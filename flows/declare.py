@@ -32,7 +32,7 @@ def named_flow(name: str) -> Callable[[Callable[Parameters, Result]], Flow[Param
             try:
                 return function(*args, **kwargs)
             finally:
-                run_log.flush()  # lines go in batches, and would otherwise arrive after the run has ended
+                flush_log()  # lines go in batches, and would otherwise arrive after the run has ended
 
         return flow(name=name, persist_result=False)(tended)
 
@@ -47,6 +47,11 @@ def step(name: str) -> Callable[[Callable[Parameters, Result]], Callable[Paramet
         return cast(Callable[Parameters, Result], declared)
 
     return declare
+
+
+def flush_log() -> None:
+    """A function, because Dask copies a flow with all that it names, and a handler cannot be copied."""
+    _run_log.flush()
 
 
 def _claim_and_close_abandoned() -> None:
@@ -71,4 +76,4 @@ def _log_to_the_run() -> logging.Handler:
     return handler
 
 
-run_log = _log_to_the_run()
+_run_log = _log_to_the_run()

@@ -14,7 +14,7 @@ from prefect.settings import Settings as PrefectSettings
 
 from epicordon import services
 from epicordon.errors import ServiceError
-from epicordon.flows.declare import run_log
+from epicordon.flows.declare import flush_log
 from epicordon.flows.preload import preloaded
 from epicordon.options import DataOptions
 
@@ -38,7 +38,7 @@ def launch(flow: Callable[[Given], Result], options: Given) -> Result:
                 ) from error
             finally:
                 # While the server is still there to take the last lines and task states.
-                run_log.flush()
+                flush_log()
                 with ThreadPoolExecutor(1) as pool:  # in a notebook's event loop, draining would not wait
                     pool.submit(EventsWorker.drain_all, _DRAIN_SECONDS, at_exit=False)
 

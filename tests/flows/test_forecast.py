@@ -191,7 +191,8 @@ def test_the_hubverse_file_meets_the_hubs_tasks(cdc, shared, tmp_path):
 
 def test_a_backtest_of_admissions_uses_each_origins_own_release(cdc, shared):
     origin = date(2025, 1, 4)
-    options = BacktestOptions(**cdc, first_origin=origin, last_origin=origin, only="Virginia", set=QUICK)
+    as_released = [*QUICK, "data.revision_weeks=0"]
+    options = BacktestOptions(**cdc, first_origin=origin, last_origin=origin, only="Virginia", set=as_released)
     flat = next(one.values for one in launch(flows.backtest, options).findings if one.values["model"] == "flat")
     rows = pd.read_parquet(shared / "data/cdc/time-series.parquet").query(
         "location == '51' and target == 'wk inc covid hosp'"

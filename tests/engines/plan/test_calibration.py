@@ -85,7 +85,7 @@ def test_a_tiny_county_takes_its_states_growth_and_a_large_one_keeps_its_own(kno
     regions = replace(dataset.regions, parent_ids=("A",) * 3 + ("B",) * 3, parent_names=("A",) * 3 + ("B",) * 3)
     found = calibrate(replace(with_cases(dataset, cases), regions=regions), SETTINGS)
     np.testing.assert_allclose(found.trend.growth, [0.04, 0.03, 0.035, -0.04, -0.03, -0.035], atol=0.002)
-    assert any("Region 2; Region 5: fewer than 50" in warning for warning in found.warnings)
+    assert any("Region 2 and Region 5: fewer than 50" in warning for warning in found.warnings)
 
 
 def test_a_poor_fit_is_warned_of_by_name(known):

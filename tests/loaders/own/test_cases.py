@@ -99,7 +99,7 @@ def test_unusual_columns_are_listed_and_can_be_named(tmp_path):
     cases = case_rows(header=("Päivä", "Alue", "Tapaukset", "Kuolemat"))
     regions = [["Maakunta", "Asukkaat"], *(row[:2] for row in own.region_rows()[1:])]
     first, second = faults_of(tmp_path, cases=cases, regions=regions)
-    assert '"Maakunta", "Asukkaat"; name yours with --columns region=NAME,population=NAME' in first
+    assert '"Maakunta" and "Asukkaat"; name yours with --columns region=NAME,population=NAME' in first
     assert '"Päivä", "Alue", "Tapaukset", "Kuolemat"; name yours with --columns date=NAME,region=NAME' in second
     names = {"date": "päivä", "region": "Alue|Maakunta", "cases": "Tapaukset", "deaths": "Kuolemat"}
     reading = {"columns": {**names, "population": "Asukkaat"}}

@@ -166,5 +166,5 @@ def test_words_below_a_column_of_dates_are_a_note(tmp_path, remark):
 def test_two_sheets_of_cases_need_the_setting(tmp_path):
     book = as_workbook(Old=own.case_rows(own.CASES // 2), New=own.case_rows())
     (fault,) = own.faults_of(tmp_path, cases=book)
-    assert '"Old", "New"' in fault and "reading.sheets.cases" in fault
+    assert '"Old" and "New"' in fault and "reading.sheets.cases" in fault
     own.assert_is_the_outbreak(own.load_files(tmp_path, {"sheets": {"cases": "new"}}, cases=book))

@@ -164,7 +164,7 @@ def test_publishers_meet_without_a_step_and_then_match_their_source(folder):
     assert (ohio[4], ohio[99], ohio[199]) == (5400, 15_800, 24_900)
     assert np.diff(manhattan)[99:] == pytest.approx(10), "JHU's split of the city is kept"
     assert state_totals(dataset, day(199), "cases")["New York"] == pytest.approx(8000 + 40 * 199)
-    assert "JHU 2020-05-06 to 2020-08-08, NYT live 2020-08-09" in notes(dataset)
+    assert "JHU 2020-05-06 to 2020-08-08 and NYT live 2020-08-09" in notes(dataset)
     assert "never revised" in notes(dataset, warning=True)
 
 
