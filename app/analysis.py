@@ -23,7 +23,7 @@ class RunInfo:
     """What every stored run records about itself."""
 
     id: str
-    kind: str  # plan, forecast, backtest, timing, density, protection, tradeoff or network
+    kind: str  # plan, forecast, backtest, timing, density, protection or tradeoff
     dataset: str
     level: str
     as_of: date

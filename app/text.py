@@ -1,7 +1,8 @@
 """Names and counts as they appear in messages, tables and reports."""
 
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
 # Control characters, line separators, the marks that reorder text, and halves of surrogate pairs.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -23,3 +24,9 @@ def listing(names: Iterable[str], most: int = 6) -> str:
         shown[most:] = [f"{len(shown) - most:,} more"]
     comma, conjunction = ("; ", "; and ") if any("," in name for name in shown[:-1]) else (", ", " and ")
     return conjunction.join(filter(None, (comma.join(shown[:-1]), *shown[-1:])))
+
+
+def told_apart(names: Sequence[str], ids: Iterable[str | None]) -> list[str]:
+    """A name that repeats, in any letter case, gets its id."""
+    uses = Counter(name.casefold() for name in names)
+    return [name if uses[name.casefold()] == 1 else f"{name} ({id})" for name, id in zip(names, ids, strict=True)]

@@ -17,11 +17,11 @@ from epicordon.engines.plan.uniform import cheapest_uniform_policy, tailor
 from epicordon.flows.data import calibrate_dataset, prepare_dataset, with_mobility
 from epicordon.flows.declare import named_flow, step
 from epicordon.flows.graph import open_store
-from epicordon.flows.plan import check_before_work
 from epicordon.flows.scenario import solve_in_graph, without_series
-from epicordon.flows.steps import run_each
+from epicordon.flows.steps import check_dask, run_each
 from epicordon.options.plan import TradeoffOptions
-from epicordon.report.tradeoff import tradeoff_markdown, tradeoff_sentences, write_tradeoff
+from epicordon.report.files import check_writable, write_analysis
+from epicordon.report.tradeoff import tradeoff_markdown, tradeoff_sentences
 
 Point = dict[str, Any]
 
@@ -30,7 +30,9 @@ Point = dict[str, Any]
 def tradeoff(options: TradeoffOptions) -> Analysis:
     """Plan at a range of budgets, and set the plans beside the cheapest one-size-fits-all policy."""
     settings = options.settings()
-    check_before_work(settings, options.out)
+    if options.out:
+        check_writable(options.out, settings.data.own_files, ("tradeoff.csv", "report.html"))
+    check_dask(settings)
     dataset = with_mobility(prepare_dataset(settings), settings)
     problem = problem_for("central", calibrate_dataset(dataset, settings), dataset.regions, settings)
 
@@ -44,7 +46,7 @@ def tradeoff(options: TradeoffOptions) -> Analysis:
         analysis = store.publish_analysis(run_id, dataset.name, Analysis("tradeoff", summary, findings))
     create_markdown_artifact(tradeoff_markdown(analysis), key="tradeoff-summary", description=f"Run {run_id}")
     if options.out:
-        write_tradeoff(analysis, options.out)
+        write_analysis(analysis, options.out)
     return analysis
 
 

@@ -1,10 +1,8 @@
 """Two stored plans side by side."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
-
 import pandas as pd
 
+from epicordon.report.frames import dotted
 from epicordon.results import PlanRun
 
 _TOTALS = ("reached", "ratio", "planned_infections", "cost_per_person", "travel_cut", "routes_restricted")
@@ -23,7 +21,7 @@ def compare_totals(first: PlanRun, second: PlanRun) -> pd.DataFrame:
         for result in (first, second)
     ]
     inputs = [
-        dict(_flat(result.run.settings)) | {name: checksum[:12] for name, checksum in result.run.checksums.items()}
+        dict(dotted(result.run.settings)) | {name: checksum[:12] for name, checksum in result.run.checksums.items()}
         for result in (first, second)
     ]
     rows = [(name, described[0][name], described[1][name]) for name in described[0]]
@@ -40,11 +38,3 @@ def compare_regions(first: PlanRun, second: PlanRun) -> pd.DataFrame:
     left, right = (result.central.regions[["id", "name", *_BY_REGION]] for result in (first, second))
     both = left.merge(right.drop(columns="name"), on="id", suffixes=("_first", "_second"))
     return both[["id", "name", *(f"{name}_{side}" for name in _BY_REGION for side in ("first", "second"))]]
-
-
-def _flat(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for name, value in table.items():
-        if isinstance(value, Mapping):
-            yield from _flat(value, f"{prefix}{name}.")
-        else:
-            yield prefix + name, value

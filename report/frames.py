@@ -1,10 +1,14 @@
 """A scenario's results as the flat tables that the files, the terminal and the page share."""
 
+from collections.abc import Iterator, Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from epicordon.analysis import Analysis
 from epicordon.results import PlanRun, ScenarioPlan
+from epicordon.text import told_apart
 
 _REGION_COLUMNS = """
     id name population baseline_infections planned_infections ratio status reason budget_needed
@@ -32,9 +36,7 @@ def region_table(plan: ScenarioPlan) -> pd.DataFrame:
 
 
 def region_labels(plan: ScenarioPlan) -> list[str]:
-    """Names that tell regions apart: one that repeats has its id too."""
-    names = plan.regions["name"]
-    return names.where(~names.duplicated(keep=False), names + " (" + plan.regions["id"] + ")").tolist()
+    return told_apart(plan.regions["name"].tolist(), plan.regions["id"])
 
 
 def period_days(plan: ScenarioPlan) -> list[int]:
@@ -120,3 +122,12 @@ def finding_table(analysis: Analysis) -> pd.DataFrame:
 
 def summary_table(analysis: Analysis) -> pd.DataFrame:
     return pd.DataFrame(analysis.summary.items(), columns=["name", "value"], dtype=object)
+
+
+def dotted(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested settings under names such as game.budget."""
+    for name, value in table.items():
+        if isinstance(value, Mapping):
+            yield from dotted(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value

@@ -1,6 +1,5 @@
 """What the timing, density and protection engines share in the terminal, the files and the page."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
@@ -15,7 +14,7 @@ from epicordon.report.frames import finding_table
 from epicordon.report.sections import section_of
 from epicordon.report.tables import is_missing, print_sentences, print_table
 from epicordon.report.wording import SYNTHETIC, nouns
-from epicordon.text import counted, printable
+from epicordon.text import counted, printable, told_apart
 
 _MOST_PRINTED_ROWS = 60
 _MOST_ARTIFACT_ROWS = 500
@@ -113,5 +112,4 @@ def _nouns(analysis: Analysis) -> tuple[str, str]:
 
 
 def _labels(findings: Sequence[Finding]) -> list[str]:
-    uses = Counter(finding.name for finding in findings)
-    return [finding.name + f" ({finding.region_id})" * (uses[finding.name] > 1) for finding in findings]
+    return told_apart([finding.name for finding in findings], (finding.region_id for finding in findings))

@@ -1,13 +1,12 @@
 """A budget sweep as sentences, a table and files."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from epicordon.analysis import Analysis
-from epicordon.report.tables import markdown_text, print_sentences, print_table, to_markdown, write_csv
+from epicordon.report.tables import markdown_text, print_sentences, print_table, to_markdown
 from epicordon.report.wording import DISCLAIMER, SYNTHETIC, money, percent
 
 _COLUMNS = ["policy", "budget", "cost", "cost_per_person", "travel_cut", "reached", "regions", "ratio", "strategy"]
@@ -51,13 +50,6 @@ def print_tradeoff(analysis: Analysis) -> None:
 
 def tradeoff_markdown(analysis: Analysis) -> str:
     return "\n\n".join([*map(markdown_text, _answer(analysis)), to_markdown(tradeoff_table(analysis), _FORMATS)])
-
-
-def write_tradeoff(analysis: Analysis, folder: Path) -> None:
-    from epicordon.report.page import write_analysis_report
-
-    write_csv(tradeoff_table(analysis), folder / "tradeoff.csv")
-    write_analysis_report(analysis, folder / "report.html")
 
 
 def _answer(analysis: Analysis) -> list[str]:

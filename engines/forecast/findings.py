@@ -1,6 +1,5 @@
 """Puts a forecast or its scores into the shape that the graph stores. docs/forecast.md lists the properties."""
 
-from collections import Counter
 from datetime import timedelta
 from typing import Any
 
@@ -8,10 +7,11 @@ import numpy as np
 
 from epicordon.analysis import Analysis, Finding
 from epicordon.arrays import Floats
-from epicordon.dataset import Dataset, Regions
+from epicordon.dataset import Dataset
 from epicordon.engines.forecast.backtest import TARGETS, Scores
 from epicordon.engines.forecast.counts import DAILY, WEEKLY, standing, totals_from
 from epicordon.engines.forecast.forecaster import LEVELS, Forecast
+from epicordon.text import told_apart
 
 _SHOWN_WEEKS, _SHOWN_DAYS = 12, 28
 _NAMED_LEVELS = {"low": 0.025, "median": 0.5, "high": 0.975}
@@ -26,7 +26,7 @@ def forecast_analysis(forecast: Forecast, dataset: Dataset, model: str) -> Analy
         **_target("weekly", quantiles[:, WEEKLY], np.diff(totals[:, ::7])),
         **({} if forecast.is_weekly else _target("daily", quantiles[:, DAILY], np.diff(totals)[:, -_SHOWN_DAYS:])),
     }
-    regions, labels = dataset.regions, _labels(dataset.regions)
+    regions, labels = dataset.regions, told_apart(dataset.regions.names, dataset.regions.ids)
     findings = tuple(
         Finding(regions.ids[i], labels[i], {name: values[i].round(2).tolist() for name, values in columns.items()})
         for i in range(len(regions))
@@ -46,7 +46,7 @@ def forecast_analysis(forecast: Forecast, dataset: Dataset, model: str) -> Analy
 
 def backtest_analysis(scores: Scores, dataset: Dataset, model: str, *, as_first_published: bool) -> Analysis:
     baseline = "hub-baseline" if "hub-baseline" in scores.sums else "flat"
-    findings, labels = [], _labels(dataset.regions)
+    findings, labels = [], told_apart(dataset.regions.names, dataset.regions.ids)
     for target in TARGETS:
         for name in scores.sums:
             overall, by_horizon, by_region = (_relative(scores, name, baseline, target, axis) for axis in (None, 0, 1))
@@ -73,13 +73,6 @@ def backtest_analysis(scores: Scores, dataset: Dataset, model: str, *, as_first_
         "caveats": caveats,
     }
     return Analysis("backtest", summary, tuple(findings))
-
-
-def _labels(regions: Regions) -> list[str]:
-    """A name that repeats gets its id."""
-    uses = Counter(regions.names)
-    named = zip(regions.names, regions.ids, strict=True)
-    return [name if uses[name] == 1 else f"{name} ({region_id})" for name, region_id in named]
 
 
 def _target(kind: str, quantiles: Floats, reported: Floats) -> dict[str, Floats]:

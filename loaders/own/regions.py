@@ -1,6 +1,5 @@
 """Reads the regions file: who the regions are, how many live there, and where."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -17,7 +16,7 @@ from epicordon.loaders.reader.numerals import Expected
 from epicordon.loaders.reader.table import Table
 from epicordon.loaders.reader.wording import first_faults, quoted
 from epicordon.settings.reading import TRAITS
-from epicordon.text import counted, listing
+from epicordon.text import counted, listing, told_apart
 
 # What each column's numbers look like, and their range.
 _FIGURES: dict[str, tuple[Expected, float, float]] = {
@@ -56,16 +55,12 @@ class Register:
     def regions(self, kept: Sequence[int]) -> Regions:
         """`kept` is in order of id."""
         ids = tuple(map(self.id, kept))
-        namesakes = Counter(str(self.places[i]).casefold() for i in kept)
         names = [str(self.places[i]) for i in kept]
         figures = {role: values[list(kept)] for role, values in self.figures.items()}
         states = [state for id in ids if (state := state_of(id[:5]))] if level_of(ids) == "county" else []
         return Regions(
             ids=ids,
-            names=tuple(
-                name if namesakes[name.casefold()] == 1 else f"{name} ({id})"
-                for name, id in zip(names, ids, strict=True)
-            ),
+            names=tuple(told_apart(names, ids)),
             population=figures["population"],
             latitude=figures.get("latitude", np.full(len(ids), np.nan)),
             longitude=figures.get("longitude", np.full(len(ids), np.nan)),

@@ -1,22 +1,26 @@
 """What closes every report: assumptions, data credits, corrections and the means to repeat the run."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import pandas as pd
 
 from epicordon.analysis import RunInfo
 from epicordon.report.blocks import Panel, Section, Table
+from epicordon.report.frames import dotted
 from epicordon.report.tables import display
 
 # The settings that bear on each kind of run. Those with addresses and paths stay out, as reports get shared.
 _PLANNING = ("plan", "pruning", "game", "disease", "calibration", "variants")
-_TABLES = {"plan": _PLANNING, "tradeoff": ("tradeoff", *_PLANNING), "backtest": ("forecast",), "network": ("forecast",)}
+_TABLES = {"plan": _PLANNING, "tradeoff": ("tradeoff", *_PLANNING), "backtest": ("forecast",)}
 
 
 def sources_section(run: RunInfo, assumptions: Sequence[tuple[str, str]] = (), credits: Sequence[str] = ()) -> Section:
     tables = _TABLES.get(run.kind, (run.kind, "disease"))
-    settings = [pair for name in tables for pair in _flattened(name, run.settings.get(name, {}))]
+    settings = [
+        (name, shown)
+        for name, value in dotted({table: run.settings.get(table, {}) for table in tables})
+        if (shown := f"{value:.10g}" if isinstance(value, float) else display(value))
+    ]
     details = {
         "Settings": pd.DataFrame(settings, columns=["Setting", "Value"]),
         "Input files": pd.DataFrame(run.checksums.items(), columns=["File", "SHA-256"]),
@@ -31,11 +35,3 @@ def sources_section(run: RunInfo, assumptions: Sequence[tuple[str, str]] = (), c
     }
     title = "Assumptions and data" if assumptions else "Data and settings"
     return Section(title, (), [Panel("sources.html", values)], title.split()[0])
-
-
-def _flattened(name: str, value: Any) -> Iterator[tuple[str, str]]:
-    if isinstance(value, Mapping):
-        for key, item in value.items():
-            yield from _flattened(f"{name}.{key}", item)
-    elif shown := f"{value:.10g}" if isinstance(value, float) else display(value):
-        yield name, shown
