@@ -51,7 +51,7 @@ def period_table(plan: ScenarioPlan, as_of: np.datetime64) -> pd.DataFrame:
         "id": np.repeat(plan.regions["id"].to_numpy(), len(days)),
         "name": np.repeat(plan.regions["name"].to_numpy(), len(days)),
         "period": np.tile(np.arange(1, len(days) + 1), regions),
-        "start": np.tile((as_of + days.cumsum() - days).astype(str), regions),
+        "start": np.tile((as_of + 1 + days.cumsum() - days).astype(str), regions),
         "days": np.tile(days, regions),
     }
     return pd.DataFrame(columns | {name: np.concatenate(plan.regions[name].tolist()) for name in PERIOD_COLUMNS})

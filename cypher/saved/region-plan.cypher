@@ -11,7 +11,7 @@ WITH run, outcome, region ORDER BY run.finished DESC LIMIT 1
 MATCH (outcome)-[:HAS_PLAN]->(plan:Plan)
 WHERE toLower(region) IN [toLower(plan.name), toLower(plan.id)]
 UNWIND range(0, size(plan.efficacy) - 1) AS i
-RETURN plan.id AS id, i + 1 AS period, date(run.as_of) + duration({days: i * outcome.period_days}) AS start,
+RETURN plan.id AS id, i + 1 AS period, date(run.as_of) + duration({days: 1 + i * outcome.period_days}) AS start,
   plan.masking[i] AS masking, plan.distancing[i] AS distancing, plan.tracing[i] AS tracing,
   plan.quarantine[i] AS quarantine, plan.lockdown[i] AS lockdown, round(plan.efficacy[i], 4) AS efficacy,
   round(plan.spending[i], 2) AS cost_per_person, plan.virus[i] AS virus, run.dataset AS dataset

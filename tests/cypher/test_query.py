@@ -94,7 +94,7 @@ def test_the_restricted_routes_are_those_of_the_files(ask, plans):
 def test_a_regions_periods_add_up_to_its_cost(ask):
     dearest = ask("cost-by-region").iloc[0]
     periods = ask("region-plan", region=dearest["name"].upper())
-    assert periods.start.tolist()[:2] == ["2020-10-15", "2021-01-23"]
+    assert periods.start.tolist()[:2] == ["2020-10-16", "2021-01-24"]
     assert periods.cost_per_person.sum() == pytest.approx(dearest.cost_per_person, abs=0.05)
 
 

@@ -43,7 +43,7 @@ def test_the_tables_open_with_the_promised_columns(tmp_path):
     assert [last[name] for name in ("id", "period", "start", "days", "spending")] == [
         "US-51",
         "2",
-        "2021-01-23",
+        "2021-01-24",
         "50",
         "6",
     ]
