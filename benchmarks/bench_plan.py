@@ -33,6 +33,7 @@ def measure(data: Path | None) -> Iterator[Measurement]:
         if data:
             yield from _counties(command)
             yield from _least_travel(data / "us")
+            yield from _priced_travel(data / "us")
 
 
 def _states(command: list[str]) -> list[Measurement]:
@@ -76,3 +77,18 @@ def _least_travel(data: Path) -> list[Measurement]:
         work = f"Travel cut by `least-travel` over that by `impact`, measures {'retimed' if retime else 'held'}"
         rows.append(Measurement(work, float(np.mean(shares)), "on average", goal, detail="; ".join(details)))
     return rows
+
+
+def _priced_travel(data: Path) -> Iterator[Measurement]:
+    for as_of in DATES:
+        free, priced = (
+            api.run(
+                api.PlanOptions(data=data, as_of=as_of, set=["plan.draws=0", f"pruning.cost_per_trip={price}"])
+            ).central.summary
+            for price in (0, 10)
+        )
+        detail = (
+            f"${priced['cost_per_person']:.0f} a head, {priced['reached']} reached; "
+            f"unpriced: {free['travel_cut']:.1%}, ${free['cost_per_person']:.0f}, {free['reached']} reached"
+        )
+        yield Measurement(f"Travel cut on {as_of} at $10 a trip", 100 * priced["travel_cut"], "%", detail=detail)

@@ -80,10 +80,14 @@ def _travel(plan: ScenarioPlan, terms: Terms) -> str:
     totals = plan.summary
     if not totals["routes_restricted"]:
         return "No travel is restricted."
+    loss = "that loss is not in the cost"
+    if price := totals.get("cost_per_trip"):
+        worth = price * totals["travellers_cut"] * totals["horizon_days"] / 7
+        loss = f"at {money(price)} a trip, that loss comes to a further {money(worth)}"
     return (
         f"Restrictions on {totals['routes_restricted']:,} of {counted(totals['routes'], 'route')} cut "
         f"{percent(totals['travel_cut'])} of travel between {terms.regions}, or {amount(totals['travellers_cut'])} "
-        f"travellers a week; that loss is not in the cost.{_UNMEASURED.get(totals['mobility_method'], '')}"
+        f"travellers a week; {loss}.{_UNMEASURED.get(totals['mobility_method'], '')}"
     )
 
 

@@ -65,6 +65,8 @@ class PruningSettings(Section):
     """For least-travel: what each restricted route counts as, in travellers a week."""
     retime_measures: bool = True
     """Let least-travel move a region's spending between periods, within its budget and its total."""
+    cost_per_trip: float = Field(0.0, ge=0, le=1e6)
+    """What one lost trip costs. Above 0, least-travel buys measures, within budget, where they cost less."""
     rounds: int | None = Field(None, ge=1, le=500)
     """Rounds of the least-travel search. Default: 24, or 12 past 120 regions."""
 

@@ -64,6 +64,7 @@ def figures(solution: Solution, calibration: Calibration) -> tuple[Figures, Figu
         "cost_per_person": final.cost / population.sum(),
         "routes": len(final.plan.factor),
         "travel_cut": final.travel_cut,
+        "cost_per_trip": problem.settings.pruning.cost_per_trip,
         "reached_with_substitution": (
             ratio_of(problem.burden(replaced), problem.burden(final.baseline)) <= rules.target
         ).sum(),

@@ -65,9 +65,12 @@ class Search:
         routes = np.inf if self.pruning.max_routes is None else self.pruning.max_routes
         return bool(
             (outlook.ratio <= self.limit).all()
-            and outlook.cost <= self.first.cost
+            and self.is_affordable(outlook)
             and (outlook.plan.factor < 1).sum() <= routes
         )
+
+    def is_affordable(self, outlook: Outlook) -> bool:
+        return outlook.cost <= self.first.cost
 
     def missed(self) -> int:
         return int((self.outlook.ratio > self.limit).sum())

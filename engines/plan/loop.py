@@ -1,6 +1,7 @@
 """The method from end to end (Algorithm 4): play, prune, replay, and finish what pruning cannot."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -10,6 +11,7 @@ from epicordon.engines.plan.game import play_games, replay_games
 from epicordon.engines.plan.least_travel import cut_least_travel
 from epicordon.engines.plan.lift import lift_restrictions
 from epicordon.engines.plan.outlook import Outlook
+from epicordon.engines.plan.priced_travel import weigh_travel_against_measures
 from epicordon.engines.plan.problem import Problem
 from epicordon.engines.plan.strengthen import strengthen_measures
 
@@ -53,7 +55,8 @@ def solve(problem: Problem, board: Board) -> Solution:
 
     # Peak prevalence has no smooth sensitivity to follow.
     if problem.settings.pruning.rule == "least-travel" and problem.settings.plan.metric == "infections":
-        outlook = cut_least_travel(impact, lambda step: _recorded(board, "optimise", step))
+        report = partial(_recorded, board, "optimise")
+        outlook = weigh_travel_against_measures(cut_least_travel(impact, report), report)
     return Solution(games, exhausted, impact, _recorded(board, "final", outlook))
 
 

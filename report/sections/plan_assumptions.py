@@ -70,7 +70,9 @@ def _travel(view: PlanView) -> str:
     week = f", for the week of {totals['mobility_week']}" if totals.get("mobility_week") else ""
     source = _FLOWS.get(totals["mobility_method"], f"The flows come from {totals['mobility_method']}{week}.")
     replaced = whole_percent(totals["substitution"]) if totals["substitution"] else "none"
+    price = totals.get("cost_per_trip")
+    priced = f"A lost trip is taken to cost {money(price)}." if price else "Lost travel has no price."
     return (
         f"{source} They stay the same throughout, and so does each restriction. People replace {replaced} of the "
-        "contacts that a restriction takes from them. Lost travel has no price."
+        f"contacts that a restriction takes from them. {priced}"
     )

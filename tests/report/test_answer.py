@@ -45,6 +45,12 @@ def test_travellers_that_nobody_counted_are_not_passed_off_as_counted():
     assert "inferred from the cases" in said(made_run(mobility_method="inferred"))
 
 
+def test_lost_travel_is_given_in_money_only_where_it_has_a_price():
+    assert "that loss is not in the cost" in said(made_run())
+    text = said(made_run(cost_per_trip=20, travellers_cut=7000, horizon_days=150))
+    assert "at $20 a trip, that loss comes to a further $3 million" in text
+
+
 def test_caveats_that_do_not_arise_are_left_out():
     text = said(made_run(routes_restricted=0, draws=0))
     assert "No travel is restricted." in text

@@ -23,10 +23,13 @@ LEAST_TRAVEL = {"pruning__rule": "least-travel", "pruning__rounds": 10}
     substitution=st.sampled_from([0, 0.5, 1]),
     floor=st.sampled_from([0, 0.3]),
     rule=st.sampled_from(["impact", "least-travel"]),
+    price=st.sampled_from([0, 1e-6, 20]),
 )
-def test_budgets_are_kept_and_claims_hold_under_scipy(seed, reproduction, budget, substitution, floor, rule):
+def test_budgets_are_kept_and_claims_hold_under_scipy(seed, reproduction, budget, substitution, floor, rule, price):
     rules = {"game__budget": budget, "plan__substitution": substitution, "pruning__floor": floor, "pruning__rule": rule}
-    problem = random_problem(4, seed, (reproduction, 1.2 * reproduction), pruning__rounds=4, **rules)
+    problem = random_problem(
+        4, seed, (reproduction, 1.2 * reproduction), pruning__rounds=4, pruning__cost_per_trip=price, **rules
+    )
     final = solved(problem).final
     planned = scipy_run(problem.epidemic, problem.course(final.plan))
     baseline = scipy_run(problem.epidemic, problem.course(final.plan, measures=False, restrictions=False))
@@ -87,6 +90,19 @@ def test_least_travel_cuts_less_and_gives_up_nothing(regions):
     assert solution.final.travel_cut < 0.9 * solution.impact.travel_cut
     assert solution.final.cost <= solution.impact.cost
     assert not (solution.final.above_target & ~solution.impact.above_target).any()
+
+
+@pytest.mark.parametrize("regions", [10, 130], ids=["whole Jacobian", "priced"])
+def test_dear_travel_is_bought_free_with_measures_within_the_budget(regions):
+    def final(price):
+        rules = {"density": min(8 / regions, 1), "pruning__cost_per_trip": price, **LEAST_TRAVEL}
+        return solved(random_problem(regions, **rules)).final
+
+    unpriced, priced = final(0), final(1000)
+    assert priced.travel_cut < 0.5 * unpriced.travel_cut
+    assert priced.cost > unpriced.cost
+    assert priced.spending.max() <= 100
+    assert not (priced.above_target & ~unpriced.above_target).any()
 
 
 def test_least_travel_comes_close_to_a_general_optimiser():
