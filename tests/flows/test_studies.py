@@ -3,7 +3,6 @@ import subprocess
 import sys
 import uuid
 
-import httpx
 import pandas as pd
 import pytest
 
@@ -15,15 +14,12 @@ from epicordon.flows.study import run_study
 from epicordon.options.density import DensityOptions
 from epicordon.options.protection import ProtectionOptions
 from epicordon.options.timing import TimingOptions
-from support.homes import wait_for
+from support.homes import Home, wait_for
 
 
-def prefect(servers, path, **body):
-    access = servers.prefect
-    reply = httpx.post(
-        f"{access.api_url}/{path}", json=body, auth=tuple(access.auth_string.split(":")), trust_env=False
-    )
-    return reply.raise_for_status().json()
+@pytest.fixture
+def home(servers, session_home):
+    return Home(session_home)
 
 
 @pytest.mark.parametrize(
@@ -35,7 +31,7 @@ def prefect(servers, path, **body):
     ],
     ids=["timing", "density", "protection"],
 )
-def test_a_run_on_regions_reaches_the_graph_the_files_and_prefect(servers, tmp_path, options, task, query, column):
+def test_a_run_on_regions_reaches_the_graph_the_files_and_prefect(home, tmp_path, options, task, query, column):
     given = {"sample": True, "dataset": f"study-{uuid.uuid4().hex[:8]}", "region": ["ohio", "US-51"], "out": tmp_path}
     beds = ["timing.beds_per_100k=250"]
     run = run_study(options.model_copy(update={**given, "set": beds})).run
@@ -48,13 +44,11 @@ def test_a_run_on_regions_reaches_the_graph_the_files_and_prefect(servers, tmp_p
         answer = run_saved(store.connection, saved_queries()[query], wanted, brief=True)
     assert [row[answer.columns.index(column)] for row in answer.rows] == [pytest.approx(written[column]["Ohio"])]
 
-    artifacts = prefect(servers, "artifacts/filter", artifacts={"key": {"any_": [f"{options.KIND}-results"]}})
+    artifacts = home.prefect("artifacts/filter", artifacts={"key": {"any_": [f"{options.KIND}-results"]}})
     (table,) = (artifact for artifact in artifacts if run.id in artifact["description"])
     assert {row["State"] for row in json.loads(table["data"])} >= {"Ohio", "Virginia"}
     of_run, tasks = {"id": {"any_": [table["flow_run_id"]]}}, {"calibrate", task, "store the results"}
-    wait_for(
-        lambda: tasks <= {each["name"] for each in prefect(servers, "task_runs/filter", flow_runs=of_run)}, "tasks"
-    )
+    wait_for(lambda: tasks <= {each["name"] for each in home.prefect("task_runs/filter", flow_runs=of_run)}, "tasks")
 
 
 def test_the_presets_need_no_server_and_import_neither_prefect_nor_neo4j(tmp_path):
