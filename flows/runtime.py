@@ -22,6 +22,7 @@ Given = TypeVar("Given", bound=DataOptions)
 Result = TypeVar("Result")
 
 _DRAIN_SECONDS = 20
+_PREFECT_LOGGERS = ("prefect", "EventsWorker", "APILogWorker")
 
 
 def launch(flow: Callable[[Given], Result], options: Given) -> Result:
@@ -62,7 +63,7 @@ def _quiet_prefect() -> Iterator[None]:
     """Keep Prefect's state changes and tracebacks off the terminal. They are in its UI, and the error is raised."""
 
     def is_wanted(record: logging.LogRecord) -> bool:
-        return bool(os.environ.get("EPICORDON_DEBUG")) or not record.name.startswith("prefect")
+        return bool(os.environ.get("EPICORDON_DEBUG")) or not record.name.startswith(_PREFECT_LOGGERS)
 
     handlers = [*logging.getLogger().handlers, *logging.getLogger("prefect._internal").handlers]
     for handler in handlers:
