@@ -26,18 +26,22 @@ def strengthen_measures(outlook: Outlook, regions: Ints, caution: float = 1.0) -
     """
     settings, recording = outlook.problem.settings, outlook.record()
     efficacy, stretched = outlook.plan.efficacy.copy(), outlook.plan.stretched.copy()
+    most = np.inf if settings.plan.stretch_budget else settings.game.budget
     for batch in in_batches(regions):
         search = _Search(outlook, recording, regions[batch], caution)
         budget = np.full(len(search.regions), settings.game.budget)
         found, efficacy[search.regions] = search.cheapest(budget)
         stretched[search.regions] = False
-        if settings.plan.stretch_budget and not found.all():
-            search = replace(search, regions=search.regions[~found])
-            needed = search.budget_needed()
-            if np.isfinite(needed).any():
-                search = replace(search, regions=search.regions[np.isfinite(needed)])
-                efficacy[search.regions] = search.cheapest(needed[np.isfinite(needed)])[1]
-                stretched[search.regions] = True
+        if found.all() or not most:
+            continue
+        # A smaller budget can do too: strong measures early on can leave a larger wave for later.
+        needed = replace(search, regions=search.regions[~found]).budget_needed()
+        if (allowed := np.isfinite(needed) & (needed <= most)).any():
+            search, needed = replace(search, regions=search.regions[~found][allowed]), needed[allowed]
+            found, schedules = search.cheapest(needed)
+            taken = found | (needed > settings.game.budget)
+            efficacy[search.regions[taken]] = schedules[taken]
+            stretched[search.regions] = needed > settings.game.budget
     if np.array_equal(efficacy, outlook.plan.efficacy):
         return outlook
     return outlook.after(replace(outlook.plan, efficacy=efficacy, stretched=stretched))

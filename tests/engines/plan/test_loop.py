@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pytest
@@ -6,10 +7,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
+from epicordon.engines.plan.calibration import calibrate
 from epicordon.engines.plan.problem import factor_floors
+from epicordon.engines.plan.scenarios import problem_for
 from epicordon.engines.plan.simulation import simulate
 from epicordon.engines.plan.strengthen import budget_needed
 from epicordon.errors import InputError
+from epicordon.loaders import catalog
+from epicordon.settings import Settings
 from support.planning import random_problem, scipy_run, settings_with, simulated_dataset, solved
 
 LEAST_TRAVEL = {"pruning__rule": "least-travel", "pruning__rounds": 10}
@@ -64,6 +69,16 @@ def test_the_budget_said_to_be_needed_is_enough_and_much_less_is_not():
     needed = budget_needed(broke.exhausted, np.arange(6))
     assert not solution_at(float(np.ceil(needed.max()))).final.above_target.any()
     assert solution_at(0.8 * needed.max()).final.above_target[needed.argmax()]
+
+
+def test_a_target_that_a_smaller_budget_reaches_is_not_missed_on_a_larger_one(shared):
+    """On this date one state's strongest affordable measures only put its wave off."""
+    data = {"folder": shared / "data" / "us", "as_of": date(2022, 6, 6)}
+    rules = Settings(data=data, pruning={"rule": "impact"})
+    dataset = catalog.load(rules).until(data["as_of"])
+    exhausted = solved(problem_for("central", calibrate(dataset, rules), dataset.regions, rules)).exhausted
+    assert budget_needed(exhausted, np.flatnonzero(exhausted.above_target)).min() > rules.game.budget
+    assert exhausted.spending.max() <= rules.game.budget
 
 
 def test_a_stretched_budget_reaches_all_but_what_the_strongest_measures_cannot():
