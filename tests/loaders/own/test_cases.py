@@ -100,7 +100,7 @@ def test_unusual_columns_are_listed_and_can_be_named(tmp_path):
     regions = [["Maakunta", "Asukkaat"], *(row[:2] for row in own.region_rows()[1:])]
     first, second = faults_of(tmp_path, cases=cases, regions=regions)
     assert '"Maakunta" and "Asukkaat"; name yours with --columns region=NAME,population=NAME' in first
-    assert '"Päivä", "Alue", "Tapaukset", "Kuolemat"; name yours with --columns date=NAME,region=NAME' in second
+    assert '"Päivä", "Alue", "Tapaukset" and "Kuolemat"; name yours with --columns date=NAME,region=NAME' in second
     names = {"date": "päivä", "region": "Alue|Maakunta", "cases": "Tapaukset", "deaths": "Kuolemat"}
     reading = {"columns": {**names, "population": "Asukkaat"}}
     own.assert_is_the_outbreak(load_files(tmp_path, reading, cases=cases, regions=regions))
